@@ -1,0 +1,73 @@
+//! The known mistakes: each has a stable name and a remedy. docs/checks.md lists them.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Cause {
+    pub name: &'static str,
+    pub remedy: &'static str,
+}
+
+macro_rules! causes {
+    ($($constant:ident = $name:literal: $remedy:literal;)*) => {
+        $(pub const $constant: Cause = Cause { name: $name, remedy: $remedy };)*
+        pub const ALL: &[Cause] = &[$($constant),*];
+    };
+}
+
+causes! {
+    HTU_QUERY = "htu-query":
+        "Cut the URL at the first ? or # before putting it in htu.";
+    HTU_NOT_NORMAL = "htu-not-normal":
+        "Write htu exactly as the URL is sent: some servers compare it byte for byte.";
+    HTU_TRAILING_SLASH = "htu-trailing-slash":
+        "Build htu from the URL that is really requested; a redirect needs a new proof.";
+    HTU_PROXY = "htu-proxy":
+        "Sign the public URL, and have a server behind a proxy rebuild that URL from its \
+         configured origin or the Forwarded headers.";
+    HTU_ENCODING = "htu-encoding":
+        "Copy the path into htu as it goes on the wire, without decoding or encoding it again.";
+    HTM_CASE = "htm-case":
+        "Write the method in htm exactly as it is sent: methods are case-sensitive.";
+    IAT_MILLISECONDS = "iat-milliseconds":
+        "Give iat in whole seconds, as in Math.floor(Date.now() / 1000).";
+    IAT_STRING = "iat-string":
+        "Write iat as a JSON number of seconds, without quotes.";
+    CLOCK_SKEW = "clock-skew":
+        "Make a new proof for each request and synchronise the clocks. To judge an old \
+         capture, pass --now.";
+    ATH_MISSING = "ath-missing":
+        "Add ath, the base64url SHA-256 of the access token. Early drafts had none: \
+         --spec draft-01 applies their rules.";
+    ATH_ENCODING = "ath-encoding":
+        "Encode all 32 bytes of the SHA-256 digest as base64url without padding.";
+    ATH_WRONG_INPUT = "ath-wrong-input":
+        "Hash the access token alone: no newline (use printf, not echo), quotes or scheme.";
+    SIGNATURE_DER = "signature-der":
+        "Send R and S as two fixed-length numbers (IEEE P1363), not as ASN.1 DER.";
+    SIGNATURE_OTHER_ALG = "signature-other-alg":
+        "Sign with the algorithm that the header names, or name the one that is used.";
+    ALG_KEY_MISMATCH = "alg-key-mismatch":
+        "Use an algorithm that fits the key, or a key that fits the algorithm.";
+    JWK_PRIVATE = "jwk-private":
+        "This key is burnt: make a new one, revoke its tokens, and put only the public \
+         members in the header.";
+    JWK_NOT_CANONICAL = "jwk-not-canonical":
+        "Write each number at its exact length as unpadded base64url; `popkit key convert` \
+         repairs a JWK.";
+    JKT_WRONG_METHOD = "jkt-wrong-method":
+        "Use the RFC 7638 thumbprint: the SHA-256 of the required JWK members in sorted \
+         order, as base64url. `popkit thumbprint` prints it.";
+    BEARER_DOWNGRADE = "bearer-downgrade":
+        "Send a bound token as `Authorization: DPoP <token>`, with a proof.";
+    JTI_REUSED = "jti-reused":
+        "Make a new proof, with a new jti, for every request and every retry.";
+    NONCE_IGNORED = "nonce-ignored":
+        "Put the latest DPoP-Nonce of each server into the next proof for that server.";
+    NONCE_WRONG_SERVER = "nonce-wrong-server":
+        "Keep one nonce for each server: a nonce is good only where it was issued.";
+    NONCE_HIDDEN_BY_CORS = "nonce-hidden-by-cors":
+        "Have the server list DPoP-Nonce in Access-Control-Expose-Headers.";
+    KEY_CHANGED = "key-changed":
+        "Keep the key for as long as its tokens live, or get a new token for the new key.";
+    AUTHORIZATION_STRIPPED = "authorization-stripped":
+        "Export the HAR again with sensitive data included, and keep that file secret.";
+}

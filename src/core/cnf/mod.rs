@@ -1,0 +1,12 @@
+//! The `cnf` claim (RFC 7800): what a token is bound to, and proof that a presenter holds it.
+
+mod binding;
+pub mod challenge;
+pub mod inspect;
+pub mod mismatch;
+mod possession;
+mod resolve;
+pub mod signed_request;
+
+pub use binding::{Binding, Target};
+pub use resolve::{Resolution, Sources, resolve};

@@ -1,0 +1,100 @@
+//! CBOR values with a depth limit, and their JSON form for reports.
+
+use coset::cbor;
+pub use coset::cbor::Value as Cbor;
+use serde_json::Value;
+
+use crate::core::encoding::b64url;
+use crate::core::{Error, Result, limits};
+
+/// Reads exactly one item.
+pub fn decode(mut bytes: &[u8]) -> Result<Cbor> {
+    let malformed = |problem: &str| Error::input("malformed_cbor", format!("the CBOR {problem}"));
+    let value =
+        cbor::de::from_reader_with_recursion_limit(&mut bytes, limits::DEPTH).map_err(|error| {
+            match error {
+                cbor::de::Error::Io(_) => malformed("ends early: it was cut short"),
+                cbor::de::Error::RecursionLimitExceeded => {
+                    malformed(&format!("nests deeper than the limit of {} levels", limits::DEPTH))
+                }
+                _ => malformed("is not well-formed"),
+            }
+        })?;
+    if !bytes.is_empty() {
+        return Err(malformed("is followed by more bytes"));
+    }
+    if has_duplicate_label(&value) {
+        return Err(malformed("has a map with one label twice"));
+    }
+    Ok(value)
+}
+
+pub fn encode(value: &Cbor) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    // Writing a value to a vector cannot fail.
+    let _ = cbor::ser::into_writer(value, &mut bytes);
+    bytes
+}
+
+pub fn map(members: impl IntoIterator<Item = (i64, Cbor)>) -> Cbor {
+    Cbor::Map(members.into_iter().map(|(label, value)| (label.into(), value)).collect())
+}
+
+pub fn member(map: &Cbor, label: i64) -> Option<&Cbor> {
+    map.as_map()?.iter().find(|(key, _)| integer(key) == Some(label)).map(|(_, value)| value)
+}
+
+pub fn integer(value: &Cbor) -> Option<i64> {
+    value.as_integer()?.try_into().ok()
+}
+
+/// A binary key id as JOSE would write it: as text if it is text, else as base64url.
+pub fn identifier(bytes: &[u8]) -> String {
+    let text = std::str::from_utf8(bytes).ok().filter(|text| !text.contains(char::is_control));
+    text.map_or_else(|| b64url(bytes), str::to_owned)
+}
+
+/// Byte strings become base64url, as in RFC 8949 §6.1.
+pub fn to_json(value: &Cbor) -> Value {
+    match value {
+        Cbor::Integer(number) => {
+            integer(value).map_or_else(|| (i128::from(*number) as f64).into(), Value::from)
+        }
+        Cbor::Bytes(bytes) => b64url(bytes).into(),
+        Cbor::Float(number) => (*number).into(),
+        Cbor::Text(text) => text.as_str().into(),
+        Cbor::Bool(truth) => (*truth).into(),
+        Cbor::Tag(_, inner) => to_json(inner),
+        Cbor::Array(items) => items.iter().map(to_json).collect(),
+        Cbor::Map(members) => {
+            members.iter().map(|(label, value)| (label_text(label), to_json(value))).collect()
+        }
+        _ => Value::Null,
+    }
+}
+
+pub fn from_json(value: &Value) -> Cbor {
+    Cbor::serialized(value).unwrap_or(Cbor::Null)
+}
+
+pub fn label_text(label: &Cbor) -> String {
+    match to_json(label) {
+        Value::String(text) => text,
+        other => other.to_string(),
+    }
+}
+
+/// RFC 9052 §9: such a map is malformed.
+fn has_duplicate_label(value: &Cbor) -> bool {
+    match value {
+        Cbor::Map(members) => {
+            let mut seen = std::collections::HashSet::new();
+            members
+                .iter()
+                .any(|(label, value)| !seen.insert(encode(label)) || has_duplicate_label(value))
+        }
+        Cbor::Array(items) => items.iter().any(has_duplicate_label),
+        Cbor::Tag(_, inner) => has_duplicate_label(inner),
+        _ => false,
+    }
+}

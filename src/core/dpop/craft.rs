@@ -1,0 +1,171 @@
+//! A proof under construction, which the table of faults edits before it is signed.
+
+use serde_json::Value;
+
+use super::NAME;
+use super::proof::{Prover, Statement};
+use crate::core::encoding::b64url;
+use crate::core::http::Headers;
+use crate::core::jose::{SigningKey, ecdsa};
+use crate::core::json::{self, Object};
+use crate::core::{Error, Result};
+
+#[derive(Clone)]
+pub struct Draft {
+    pub header: Object,
+    pub claims: Object,
+    pub key: SigningKey,
+    pub signature: Signature,
+    pub delivery: Delivery,
+    pub token: Option<String>,
+    pub now: i64,
+}
+
+/// What becomes of the signature that `Draft::key` makes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Signature {
+    Genuine,
+    Empty,
+    /// The third part is left out, with its dot.
+    Absent,
+    BitFlipped,
+    Zeroed,
+    Der,
+}
+
+/// How the proof and the token travel.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Delivery {
+    pub scheme: &'static str,
+    pub proofs: Proofs,
+    pub repeat: Repeat,
+    pub lower_case_names: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Proofs {
+    One,
+    None,
+    TwoHeaders,
+    TwoInOneHeader,
+    NotJwt,
+}
+
+/// What is sent after a first, valid request.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Repeat {
+    Nothing,
+    SameProof,
+    SameJti,
+}
+
+impl Delivery {
+    pub const PLAIN: Self = Self {
+        scheme: NAME,
+        proofs: Proofs::One,
+        repeat: Repeat::Nothing,
+        lower_case_names: false,
+    };
+
+    /// Whether the proof alone shows the fault.
+    pub fn fits_one_proof(self) -> bool {
+        self == Self::PLAIN || self == Self { proofs: Proofs::NotJwt, ..Self::PLAIN }
+    }
+}
+
+impl Draft {
+    /// A valid proof.
+    pub fn new(prover: &Prover, statement: Statement<'_>) -> Result<Self> {
+        let parts = (prover.header()?, prover.claims(statement)?);
+        Ok(Self::from_parts(parts, prover.key().clone(), statement.token, statement.now))
+    }
+
+    pub fn from_parts(
+        (header, claims): (Object, Object),
+        key: SigningKey,
+        token: Option<&str>,
+        now: i64,
+    ) -> Self {
+        Self {
+            header,
+            claims,
+            key,
+            signature: Signature::Genuine,
+            delivery: Delivery::PLAIN,
+            token: token.map(str::to_owned),
+            now,
+        }
+    }
+
+    pub fn proof(&self) -> Result<String> {
+        if self.delivery.proofs == Proofs::NotJwt {
+            return Ok("not-a-jwt".into());
+        }
+        let input = format!(
+            "{}.{}",
+            b64url(json::to_string(&self.header)),
+            b64url(json::to_string(&self.claims))
+        );
+        let mut signature = self.key.sign(input.as_bytes())?;
+        match self.signature {
+            Signature::Genuine => {}
+            Signature::Absent => return Ok(input),
+            Signature::Empty => signature.clear(),
+            Signature::BitFlipped => {
+                signature.iter_mut().skip(8).take(1).for_each(|byte| *byte ^= 1)
+            }
+            Signature::Zeroed => signature.fill(0),
+            Signature::Der => {
+                signature =
+                    ecdsa::to_der(&signature).ok_or_else(|| not_applicable("an ECDSA key"))?
+            }
+        }
+        Ok(format!("{input}.{}", b64url(signature)))
+    }
+
+    /// The header fields of the request.
+    pub fn headers(&self) -> Result<Headers> {
+        let mut headers = Headers::default();
+        if let Some(token) = &self.token {
+            headers.push("Authorization", format!("{} {token}", self.delivery.scheme));
+        }
+        let name = if self.delivery.lower_case_names { "dpop" } else { NAME };
+        let second = || {
+            let mut other = self.clone();
+            other.claims.insert("jti".into(), crate::core::encoding::random_id()?.into());
+            other.proof()
+        };
+        match self.delivery.proofs {
+            Proofs::None => {}
+            Proofs::One | Proofs::NotJwt => headers.push(name, self.proof()?),
+            Proofs::TwoHeaders => headers = headers.with(name, self.proof()?).with(name, second()?),
+            Proofs::TwoInOneHeader => {
+                headers.push(name, format!("{}, {}", self.proof()?, second()?))
+            }
+        }
+        Ok(headers)
+    }
+
+    pub fn set_header(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
+        self.header.insert(name.to_owned(), value.into());
+        Ok(())
+    }
+
+    pub fn set_claim(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
+        self.claims.insert(name.to_owned(), value.into());
+        Ok(())
+    }
+
+    /// Removes a member from the header or the claims, wherever it is.
+    pub fn omit(&mut self, name: &str) -> Result<()> {
+        match (self.header.shift_remove(name), self.claims.shift_remove(name)) {
+            (None, None) => Err(not_applicable(&format!("a proof with the member {name}"))),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The error for a fault that cannot be made from this key, URL or token.
+pub fn not_applicable(needs: &str) -> Error {
+    Error::input("not_applicable", format!("needs {needs}"))
+}

@@ -1,0 +1,208 @@
+//! The edits that the table of faults refers to.
+
+use serde_json::{Value, json};
+
+use crate::core::dpop::craft::{Draft, Proofs, Repeat, Signature, not_applicable};
+use crate::core::dpop::htu::{self, Normal};
+use crate::core::encoding::{b64url, from_b64url, random_bytes};
+use crate::core::jose::{Alg, SigningKey};
+use crate::core::json::{self, Object};
+use crate::core::key::{self, PRIVATE_MEMBERS, generate};
+use crate::core::{Named, Result};
+
+pub fn sign(draft: &mut Draft, signature: Signature) -> Result<()> {
+    draft.signature = signature;
+    Ok(())
+}
+
+pub fn deliver(draft: &mut Draft, proofs: Proofs) -> Result<()> {
+    draft.delivery.proofs = proofs;
+    Ok(())
+}
+
+pub fn repeat(draft: &mut Draft, repeat: Repeat) -> Result<()> {
+    draft.delivery.repeat = repeat;
+    Ok(())
+}
+
+pub fn scheme(draft: &mut Draft, scheme: &'static str) -> Result<()> {
+    token(draft)?;
+    draft.delivery.scheme = scheme;
+    Ok(())
+}
+
+pub fn lower_case_names(draft: &mut Draft) -> Result<()> {
+    draft.delivery.lower_case_names = true;
+    Ok(())
+}
+
+pub fn token(draft: &Draft) -> Result<&str> {
+    draft.token.as_deref().ok_or_else(|| not_applicable("an access token"))
+}
+
+pub fn rewrite(draft: &mut Draft, name: &str, edit: impl Fn(&str) -> String) -> Result<()> {
+    draft.set_claim(name, edit(claim(draft, name)?))
+}
+
+pub fn wrap_in_array(draft: &mut Draft, name: &str) -> Result<()> {
+    draft.set_claim(name, vec![claim(draft, name)?.to_owned()])
+}
+
+/// Random, so that a server which takes it does not refuse the next run as a replay.
+pub fn numeric_jti(draft: &mut Draft) -> Result<()> {
+    draft.set_claim(
+        "jti",
+        random_bytes(6)?.into_iter().fold(0_u64, |number, byte| number << 8 | u64::from(byte)),
+    )
+}
+
+pub fn unknown_critical(draft: &mut Draft) -> Result<()> {
+    draft.set_header("crit", json!(["x-unknown"]))?;
+    draft.set_header("x-unknown", true)
+}
+
+pub fn url(draft: &mut Draft, edit: impl Fn(&mut Normal)) -> Result<()> {
+    let edited = |mut url: Normal| {
+        edit(&mut url);
+        Some(url.to_string())
+    };
+    rewrite_url(draft, edited, "")
+}
+
+/// `needs` says what the URL lacks when `edit` gives `None`.
+pub fn rewrite_url(
+    draft: &mut Draft,
+    edit: impl Fn(Normal) -> Option<String>,
+    needs: &str,
+) -> Result<()> {
+    let url = htu::normalise(claim(draft, "htu")?)
+        .ok_or_else(|| not_applicable("an absolute URL in htu"))?;
+    draft.set_claim("htu", edit(url).ok_or_else(|| not_applicable(needs))?)
+}
+
+pub fn toggle_trailing_slash(draft: &mut Draft) -> Result<()> {
+    url(draft, |url| match url.path.strip_suffix('/') {
+        // An empty path equals "/", so the root gets a second slash.
+        Some(shorter) if !shorter.is_empty() => url.path = shorter.to_owned(),
+        _ => url.path.push('/'),
+    })
+}
+
+pub fn escape_slash(draft: &mut Draft) -> Result<()> {
+    let edit = |url: Normal| escape_at(url.path.rfind('/').filter(|index| *index > 0)?, url);
+    rewrite_url(draft, edit, "a URL with two path segments")
+}
+
+pub fn escape_letter(draft: &mut Draft) -> Result<()> {
+    // Letters after f cannot be part of an escape that is already there.
+    let edit = |url: Normal| {
+        escape_at(
+            url.path.find(|letter: char| matches!(letter.to_ascii_lowercase(), 'g'..='z'))?,
+            url,
+        )
+    };
+    rewrite_url(draft, edit, "a URL with a letter in its path")
+}
+
+pub fn default_port(draft: &mut Draft) -> Result<()> {
+    let edit = |url: Normal| {
+        let port = if url.scheme == "https" { 443 } else { 80 };
+        url.port.is_none().then(|| Normal { port: Some(port), ..url }.to_string())
+    };
+    rewrite_url(draft, edit, "a URL on the default port")
+}
+
+pub fn jwk(draft: &mut Draft) -> Result<&mut Object> {
+    draft
+        .header
+        .get_mut("jwk")
+        .and_then(Value::as_object_mut)
+        .ok_or_else(|| not_applicable("a proof with a jwk"))
+}
+
+pub fn label_jwk(draft: &mut Draft) -> Result<()> {
+    jwk(draft)?.extend(json::object([("kid", "key-1".into()), ("use", "sig".into())]));
+    Ok(())
+}
+
+/// The members come from a throw-away key, so that testing a server burns no real one.
+pub fn decoy_private_members(draft: &mut Draft) -> Result<()> {
+    let decoy = generate::like(draft.key.key())?.to_jwk();
+    jwk(draft)?
+        .extend(decoy.into_iter().filter(|(name, _)| PRIVATE_MEMBERS.contains(&name.as_str())));
+    Ok(())
+}
+
+pub fn off_curve(draft: &mut Draft) -> Result<()> {
+    let jwk = jwk(draft)?;
+    let mut y =
+        json::string(jwk, "y").and_then(from_b64url).ok_or_else(|| not_applicable("an EC key"))?;
+    y.iter_mut().rev().take(1).for_each(|byte| *byte ^= 1);
+    jwk.insert("y".into(), b64url(y).into());
+    Ok(())
+}
+
+pub fn padded_number(draft: &mut Draft) -> Result<()> {
+    let mut numbers =
+        jwk(draft)?.iter_mut().filter(|(name, _)| ["x", "n"].contains(&name.as_str()));
+    match numbers.next() {
+        Some((_, Value::String(number))) if number.len() % 4 != 0 => {
+            number.push_str(&"=".repeat(4 - number.len() % 4));
+            Ok(())
+        }
+        _ => Err(not_applicable("a key whose size leaves room for padding, such as P-256")),
+    }
+}
+
+/// The classic confusion of RFC 8725 §2.1: the public key in PEM serves as the secret.
+pub fn mac_with_public_key(draft: &mut Draft) -> Result<()> {
+    let pem =
+        key::der::pem("PUBLIC KEY", key::der::encode(&draft.key.key().to_public()?)?.expose());
+    draft.key = SigningKey::local(key::Material::Symmetric(pem).into())?;
+    draft.set_header("alg", Alg::Hs256.name())
+}
+
+pub fn mac_with_embedded_secret(draft: &mut Draft) -> Result<()> {
+    draft.key = SigningKey::local(generate::for_signing(Alg::Hs256)?)?;
+    draft.set_header("jwk", draft.key.key().material.to_jwk())?;
+    draft.set_header("alg", Alg::Hs256.name())
+}
+
+pub fn alg_of_other_key_type(draft: &mut Draft) -> Result<()> {
+    draft.set_header("alg", if draft.key.alg().is_rsa() { Alg::Es256 } else { Alg::Rs256 }.name())
+}
+
+pub fn der_signature(draft: &mut Draft) -> Result<()> {
+    let curve = draft.key.key().public().and_then(|key| key.curve());
+    curve.filter(|curve| curve.is_weierstrass()).ok_or_else(|| not_applicable("an EC key"))?;
+    sign(draft, Signature::Der)
+}
+
+pub fn sign_with_other_alg(draft: &mut Draft) -> Result<()> {
+    let other =
+        draft.key.algorithms().into_iter().find(|alg| alg.is_rsa() && *alg != draft.key.alg());
+    draft.key = draft.key.with_alg(other.ok_or_else(|| not_applicable("an RSA key"))?)?;
+    Ok(())
+}
+
+pub fn sign_with_other_key(draft: &mut Draft) -> Result<()> {
+    draft.key = SigningKey::local(generate::like(draft.key.key())?)?.with_alg(draft.key.alg())?;
+    Ok(())
+}
+
+pub fn prove_other_key(draft: &mut Draft) -> Result<()> {
+    token(draft)?;
+    sign_with_other_key(draft)?;
+    draft.set_header("jwk", draft.key.public("sign a proof")?.to_jwk())
+}
+
+fn claim<'a>(draft: &'a Draft, name: &str) -> Result<&'a str> {
+    json::string(&draft.claims, name)
+        .ok_or_else(|| not_applicable(&format!("a proof with the member {name}")))
+}
+
+fn escape_at(index: usize, mut url: Normal) -> Option<String> {
+    let escape = format!("%{:02X}", url.path.as_bytes().get(index)?);
+    url.path.replace_range(index..=index, &escape);
+    Some(url.to_string())
+}

@@ -1,0 +1,31 @@
+//! DPoP proofs (RFC 9449, and draft-ietf-oauth-dpop-01 as an option).
+
+mod ath;
+pub mod audit;
+pub mod craft;
+pub mod faults;
+mod flow;
+mod header;
+pub mod htu;
+pub mod proof;
+pub mod request;
+mod token_binding;
+pub mod verify;
+mod window;
+
+pub use window::{Window, check_time};
+
+use super::named_enum;
+
+pub const TYP: &str = "dpop+jwt";
+/// The name of the header field and of the authentication scheme.
+pub const NAME: &str = "DPoP";
+pub const NONCE_HEADER: &str = "DPoP-Nonce";
+pub const NONCE_ERROR: &str = "use_dpop_nonce";
+
+named_enum! {
+    pub enum Spec {
+        Rfc9449 = "rfc9449",
+        Draft01 = "draft-01",
+    }
+}

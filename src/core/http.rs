@@ -1,0 +1,142 @@
+//! HTTP messages as plain values.
+
+use url::{Host, Url};
+
+use super::{Error, Result, text};
+
+/// A request as a server received it, or as it was captured.
+#[derive(Clone, Default)]
+pub struct Request {
+    pub method: String,
+    /// Absolute, and otherwise as it was sent.
+    pub url: String,
+    pub headers: Headers,
+    pub body: Vec<u8>,
+}
+
+/// Header fields in their order. Names compare without case.
+#[derive(Clone, Default)]
+pub struct Headers(pub Vec<(String, String)>);
+
+/// The value of an `Authorization` header.
+#[derive(Clone, Copy)]
+pub struct Credentials<'a> {
+    pub scheme: &'a str,
+    pub value: &'a str,
+}
+
+impl Headers {
+    pub fn get<'a>(&'a self, name: &'a str) -> Option<&'a str> {
+        self.all(name).next()
+    }
+
+    pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.0
+            .iter()
+            .filter(move |(own, _)| own.eq_ignore_ascii_case(name))
+            .map(|(_, value)| value.as_str())
+    }
+
+    pub fn push(&mut self, name: impl Into<String>, value: impl Into<String>) {
+        self.0.push((name.into(), value.into()));
+    }
+
+    pub fn with(mut self, name: &str, value: impl Into<String>) -> Self {
+        self.push(name, value);
+        self
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        self.0.retain(|(own, _)| !own.eq_ignore_ascii_case(name));
+    }
+
+    pub fn authorization(&self) -> Option<Credentials<'_>> {
+        self.get("Authorization").map(Credentials::parse)
+    }
+}
+
+impl From<&::http::HeaderMap> for Headers {
+    fn from(map: &::http::HeaderMap) -> Self {
+        let fields = map.iter().map(|(name, value)| {
+            (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into())
+        });
+        Self(fields.collect())
+    }
+}
+
+impl<'a> Credentials<'a> {
+    pub fn parse(header: &'a str) -> Self {
+        let (scheme, value) = header.split_once(' ').unwrap_or((header, ""));
+        Self { scheme, value: value.trim_start_matches(' ') }
+    }
+
+    pub fn is(self, scheme: &str) -> bool {
+        self.scheme.eq_ignore_ascii_case(scheme)
+    }
+}
+
+/// An absolute `http` or `https` URL.
+pub fn parse_url(given: &str) -> Result<Url> {
+    let invalid = |problem: &str| {
+        let shown = given.rsplit_once('@').map_or(given, |(_, after_user_info)| after_user_info);
+        Error::input("invalid_url", format!("the URL \"{}\" {problem}", text::shorten(shown, 200)))
+            .hint("Give a whole URL, such as https://api.example.com/items.")
+    };
+    let given = given.trim();
+    let scheme = given.split_once("://").map(|(scheme, _)| scheme.to_ascii_lowercase());
+    if !matches!(scheme.as_deref(), Some("http" | "https")) {
+        return Err(invalid("does not start with http:// or https://"));
+    }
+    if given.contains(char::is_control) {
+        return Err(invalid("holds a control character"));
+    }
+    Url::parse(given).map_err(|error| invalid(&format!("is not valid: {error}")))
+}
+
+/// A method name. The standard ones may be typed in lower case, as `fetch` allows.
+pub fn parse_method(given: &str) -> Result<String> {
+    const STANDARD: [&str; 9] =
+        ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE", "CONNECT"];
+    match STANDARD.into_iter().find(|method| method.eq_ignore_ascii_case(given)) {
+        Some(method) => Ok(method.to_owned()),
+        None if is_token(given) => Ok(given.to_owned()),
+        None => {
+            Err(Error::usage(format!("\"{}\" is not an HTTP method", text::shorten(given, 40))))
+        }
+    }
+}
+
+pub fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Domain(name)) => name == "localhost",
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        None => false,
+    }
+}
+
+pub fn origin(url: &Url) -> String {
+    url.origin().ascii_serialization()
+}
+
+/// RFC 9110 §5.6.2.
+pub fn is_token(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(is_token_character)
+}
+
+pub fn is_token_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(character)
+}
+
+/// RFC 9110 §11.2.
+pub fn is_token68(text: &str) -> bool {
+    let body = text.trim_end_matches('=');
+    !body.is_empty()
+        && body.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._~+/".contains(&byte))
+}
+
+pub fn form_value(body: &[u8], name: &str) -> Option<String> {
+    url::form_urlencoded::parse(body)
+        .find(|(own, _)| own == name)
+        .map(|(_, value)| value.into_owned())
+}

@@ -1,0 +1,21 @@
+//! The two encodings of an ECDSA signature: JOSE's R ‖ S (RFC 7518 §3.4), and ASN.1 DER.
+
+use openssl::bn::BigNum;
+use openssl::ecdsa::EcdsaSig;
+
+use crate::core::key::{Curve, fixed_length};
+
+pub fn from_numbers(curve: Curve, r: &[u8], s: &[u8]) -> Option<Vec<u8>> {
+    Some([fixed_length(r, curve.size())?, fixed_length(s, curve.size())?].concat())
+}
+
+pub fn from_der(curve: Curve, der: &[u8]) -> Option<Vec<u8>> {
+    let signature = EcdsaSig::from_der(der).ok()?;
+    from_numbers(curve, &signature.r().to_vec(), &signature.s().to_vec())
+}
+
+pub fn to_der(signature: &[u8]) -> Option<Vec<u8>> {
+    let (r, s) = signature.split_at(signature.len() / 2);
+    let (r, s) = (BigNum::from_slice(r).ok()?, BigNum::from_slice(s).ok()?);
+    EcdsaSig::from_private_components(r, s).ok()?.to_der().ok()
+}

@@ -1,0 +1,110 @@
+//! Making a compact JWE.
+
+use josekit::jwe::{self, JweEncrypter, JweHeader};
+
+use super::{Enc, Family, KeyAlg};
+use crate::core::jose::{backend_error, josekit_jwk};
+use crate::core::key::{Key, Material};
+use crate::core::{Error, Named, Result, Secret, json};
+
+#[derive(Clone, Copy)]
+pub enum Recipient<'a> {
+    Key(&'a Key),
+    Password(&'a Secret),
+}
+
+/// The choices for a JWE. What is left open follows from the recipient.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Wrapping {
+    pub alg: Option<KeyAlg>,
+    pub enc: Option<Enc>,
+    pub iterations: Option<u32>,
+}
+
+/// An encrypted JWK (RFC 7517 §7).
+pub fn wrap_key(key: &Key, recipient: Recipient<'_>, wrapping: Wrapping) -> Result<String> {
+    let plaintext = Secret::from(json::to_string(&key.to_jwk()));
+    encrypt(plaintext.expose().as_bytes(), "jwk+json", recipient, wrapping)
+}
+
+pub fn encrypt(
+    plaintext: &[u8],
+    content_type: &str,
+    recipient: Recipient<'_>,
+    wrapping: Wrapping,
+) -> Result<String> {
+    let mut header = JweHeader::new();
+    let (encrypter, enc) = match recipient {
+        Recipient::Password(password) => {
+            (for_password(password, wrapping)?, wrapping.enc.unwrap_or(Enc::A256Gcm))
+        }
+        Recipient::Key(key) => {
+            key.kid().into_iter().for_each(|kid| header.set_key_id(kid));
+            let alg = choose_alg(key, wrapping.alg)?;
+            (for_key(key, alg)?, choose_enc(key, alg, wrapping.enc)?)
+        }
+    };
+    header.set_content_encryption(enc.name());
+    header.set_content_type(content_type);
+    jwe::serialize_compact(plaintext, &header, &*encrypter).map_err(backend_error)
+}
+
+fn choose_alg(key: &Key, wanted: Option<KeyAlg>) -> Result<KeyAlg> {
+    let fitting = key.encryption_algs();
+    match wanted {
+        Some(alg) if fitting.contains(&alg) => Ok(alg),
+        Some(alg) => Err(key.unfit_for(&format!("encrypt with {alg}"))),
+        None => fitting.first().copied().ok_or_else(|| key.unfit_for("encrypt")),
+    }
+}
+
+fn choose_enc(key: &Key, alg: KeyAlg, wanted: Option<Enc>) -> Result<Enc> {
+    if alg != KeyAlg::Direct {
+        return Ok(wanted.unwrap_or(Enc::A256Gcm));
+    }
+    let fits = |enc: &Enc| Some(enc.key_size()) == key.symmetric().map(<[u8]>::len);
+    match wanted {
+        Some(enc) if fits(&enc) => Ok(enc),
+        Some(enc) => Err(key.unfit_for(&format!(
+            "encrypt with dir and {enc}, which needs {} bits",
+            enc.key_size() * 8
+        ))),
+        None => {
+            let labelled = key.label("alg").and_then(Enc::from_name);
+            labelled
+                .into_iter()
+                .chain(Enc::ALL.iter().copied())
+                .find(fits)
+                .ok_or_else(|| key.unfit_for("encrypt with dir"))
+        }
+    }
+}
+
+fn for_key(key: &Key, alg: KeyAlg) -> Result<Box<dyn JweEncrypter>> {
+    let public = key.public().cloned().map(Material::Public);
+    let jwk = josekit_jwk(public.as_ref().unwrap_or(&key.material))?;
+    Ok(match alg.family() {
+        Family::Rsa(alg) => Box::new(alg.encrypter_from_jwk(&jwk).map_err(backend_error)?),
+        Family::Ecdh(alg) => Box::new(alg.encrypter_from_jwk(&jwk).map_err(backend_error)?),
+        Family::KeyWrap(alg, _) => Box::new(alg.encrypter_from_jwk(&jwk).map_err(backend_error)?),
+        Family::GcmWrap(alg, _) => Box::new(alg.encrypter_from_jwk(&jwk).map_err(backend_error)?),
+        Family::Direct | Family::Password(_) => {
+            Box::new(jwe::Dir.encrypter_from_jwk(&jwk).map_err(backend_error)?)
+        }
+    })
+}
+
+fn for_password(password: &Secret, wrapping: Wrapping) -> Result<Box<dyn JweEncrypter>> {
+    let alg = wrapping.alg.unwrap_or(KeyAlg::Pbes2Hs512);
+    let Family::Password(pbes2) = alg.family() else {
+        return Err(Error::usage(format!(
+            "{alg} needs a key; a password works with the PBES2 algorithms"
+        )));
+    };
+    let mut encrypter = pbes2.encrypter_from_bytes(password.expose()).map_err(backend_error)?;
+    // OWASP's figures for PBKDF2 with SHA-256 and with SHA-512.
+    let default = if alg == KeyAlg::Pbes2Hs256 { 600_000 } else { 220_000 };
+    encrypter.set_iter_count(wrapping.iterations.unwrap_or(default) as usize);
+    encrypter.set_salt_len(16);
+    Ok(Box::new(encrypter))
+}

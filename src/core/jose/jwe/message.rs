@@ -1,0 +1,117 @@
+//! The compact and JSON serialisations of a JWE (RFC 7516 §7).
+
+use serde_json::Value;
+
+use crate::core::encoding::from_b64url;
+use crate::core::json::{self, Object};
+use crate::core::{Error, Result, limits};
+
+#[derive(Debug, Clone)]
+pub struct Jwe {
+    /// Never empty.
+    pub(super) recipients: Vec<Envelope>,
+    pub(super) aad: String,
+    pub(super) iv: Vec<u8>,
+    pub(super) ciphertext: Vec<u8>,
+    pub(super) tag: Vec<u8>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Envelope {
+    /// The union of the protected, shared and per-recipient headers.
+    pub header: Object,
+    pub encrypted_key: Vec<u8>,
+}
+
+impl Jwe {
+    /// Whether `text` has the five parts of a JWE and starts with a JSON header.
+    pub fn looks_compact(text: &str) -> bool {
+        let header = text.split('.').next().and_then(from_b64url).unwrap_or_default();
+        text.split('.').count() == 5
+            && json::parse_object(&header).is_ok_and(|header| header.contains_key("enc"))
+    }
+
+    pub fn looks_json(object: &Object) -> bool {
+        object.contains_key("ciphertext")
+    }
+
+    pub fn from_compact(text: &str) -> Result<Self> {
+        let parts: Vec<&str> = text.split('.').collect();
+        if parts.len() != 5 {
+            return Err(malformed(format!(
+                "a compact JWE has 5 dot-separated parts, but this has {}",
+                parts.len()
+            )));
+        }
+        let names = ["protected", "encrypted_key", "iv", "ciphertext", "tag"];
+        Self::from_json(
+            &names.into_iter().zip(parts).map(|(name, part)| (name.into(), part.into())).collect(),
+        )
+    }
+
+    pub fn from_json(object: &Object) -> Result<Self> {
+        let protected = match bytes(object, "protected")? {
+            encoded if encoded.is_empty() => Object::new(),
+            encoded => json::parse_object(&encoded)
+                .map_err(|error| malformed(format!("in its header, {error}")))?,
+        };
+        let recipients: Vec<&Object> = match object.get("recipients") {
+            None => vec![object],
+            Some(all) => {
+                all.as_array().into_iter().flatten().filter_map(Value::as_object).collect()
+            }
+        };
+        if !(1..=limits::JWE_RECIPIENTS).contains(&recipients.len()) {
+            let (count, limit) = (recipients.len(), limits::JWE_RECIPIENTS);
+            return Err(malformed(format!(
+                "it has {count} recipients, and the limit is 1 to {limit}"
+            )));
+        }
+        let envelope = |recipient: &Object| {
+            let header = merge(&protected, [object.get("unprotected"), recipient.get("header")])?;
+            Ok(Envelope { header, encrypted_key: bytes(recipient, "encrypted_key")? })
+        };
+        let mut aad = json::string(object, "protected").unwrap_or_default().to_owned();
+        if let Some(extra) = json::string(object, "aad") {
+            aad = format!("{aad}.{extra}");
+        }
+        Ok(Self {
+            recipients: recipients.into_iter().map(envelope).collect::<Result<_>>()?,
+            aad,
+            iv: bytes(object, "iv")?,
+            ciphertext: bytes(object, "ciphertext")?,
+            tag: bytes(object, "tag")?,
+        })
+    }
+
+    /// The header for the first recipient.
+    pub fn header(&self) -> &Object {
+        &self.recipients[0].header
+    }
+}
+
+pub(super) fn malformed(problem: String) -> Error {
+    Error::input("malformed_jwe", format!("the JWE is malformed: {problem}"))
+}
+
+pub(super) fn bytes(object: &Object, name: &str) -> Result<Vec<u8>> {
+    let Some(value) = object.get(name) else { return Ok(Vec::new()) };
+    value
+        .as_str()
+        .and_then(from_b64url)
+        .ok_or_else(|| malformed(format!("its {name} is not base64url")))
+}
+
+/// RFC 7516 §7.2.1: the three headers share no name. §4.1.3: `zip` must be protected.
+fn merge(protected: &Object, unprotected: [Option<&Value>; 2]) -> Result<Object> {
+    let mut header = protected.clone();
+    for (name, value) in unprotected.into_iter().flatten().filter_map(Value::as_object).flatten() {
+        if name == "zip" {
+            return Err(malformed("zip is outside the protected header".into()));
+        }
+        if header.insert(name.clone(), value.clone()).is_some() {
+            return Err(malformed(format!("the header member {name} is given twice")));
+        }
+    }
+    Ok(header)
+}

@@ -1,0 +1,133 @@
+//! JSON Web Encryption (RFC 7516). josekit does the cryptography; the message is parsed here,
+//! because josekit accepts shortened GCM tags, ignores `crit` and inflates without a limit.
+
+mod decrypt;
+mod encrypt;
+mod message;
+
+pub use decrypt::Opener;
+pub use encrypt::{Recipient, Wrapping, encrypt, wrap_key};
+pub use message::Jwe;
+
+use josekit::jwe::alg::aesgcmkw::AesgcmkwJweAlgorithm as GcmWrap;
+use josekit::jwe::alg::aeskw::AeskwJweAlgorithm as KeyWrap;
+use josekit::jwe::alg::ecdh_es::EcdhEsJweAlgorithm as Ecdh;
+use josekit::jwe::alg::pbes2_hmac_aeskw::Pbes2HmacAeskwJweAlgorithm as Pbes2;
+use josekit::jwe::alg::rsaes::RsaesJweAlgorithm as Rsaes;
+use josekit::jwe::{JweContentEncryption, enc};
+
+use crate::core::key::{Key, PublicKey};
+use crate::core::{Named, limits, named_enum};
+
+named_enum! {
+    /// Key management algorithms (RFC 7518 §4), in order of preference.
+    pub enum KeyAlg {
+        RsaOaep256 = "RSA-OAEP-256",
+        RsaOaep = "RSA-OAEP",
+        Rsa15 = "RSA1_5",
+        EcdhEsA256Kw = "ECDH-ES+A256KW",
+        EcdhEsA192Kw = "ECDH-ES+A192KW",
+        EcdhEsA128Kw = "ECDH-ES+A128KW",
+        EcdhEs = "ECDH-ES",
+        A256Kw = "A256KW",
+        A192Kw = "A192KW",
+        A128Kw = "A128KW",
+        A256GcmKw = "A256GCMKW",
+        A192GcmKw = "A192GCMKW",
+        A128GcmKw = "A128GCMKW",
+        Direct = "dir",
+        Pbes2Hs512 = "PBES2-HS512+A256KW",
+        Pbes2Hs384 = "PBES2-HS384+A192KW",
+        Pbes2Hs256 = "PBES2-HS256+A128KW",
+    }
+}
+
+named_enum! {
+    /// Content encryption algorithms (RFC 7518 §5), in order of preference.
+    pub enum Enc {
+        A256Gcm = "A256GCM",
+        A192Gcm = "A192GCM",
+        A128Gcm = "A128GCM",
+        A256CbcHs512 = "A256CBC-HS512",
+        A192CbcHs384 = "A192CBC-HS384",
+        A128CbcHs256 = "A128CBC-HS256",
+    }
+}
+
+/// The kind of key that an algorithm takes, with its key size in bytes where that is fixed.
+pub enum Family {
+    Rsa(Rsaes),
+    Ecdh(Ecdh),
+    KeyWrap(KeyWrap, usize),
+    GcmWrap(GcmWrap, usize),
+    Direct,
+    Password(Pbes2),
+}
+
+impl KeyAlg {
+    pub fn family(self) -> Family {
+        match self {
+            Self::RsaOaep256 => Family::Rsa(Rsaes::RsaOaep256),
+            Self::RsaOaep => Family::Rsa(Rsaes::RsaOaep),
+            #[expect(deprecated, reason = "used only when the user names it")]
+            Self::Rsa15 => Family::Rsa(Rsaes::Rsa1_5),
+            Self::EcdhEsA256Kw => Family::Ecdh(Ecdh::EcdhEsA256kw),
+            Self::EcdhEsA192Kw => Family::Ecdh(Ecdh::EcdhEsA192kw),
+            Self::EcdhEsA128Kw => Family::Ecdh(Ecdh::EcdhEsA128kw),
+            Self::EcdhEs => Family::Ecdh(Ecdh::EcdhEs),
+            Self::A256Kw => Family::KeyWrap(KeyWrap::A256kw, 32),
+            Self::A192Kw => Family::KeyWrap(KeyWrap::A192kw, 24),
+            Self::A128Kw => Family::KeyWrap(KeyWrap::A128kw, 16),
+            Self::A256GcmKw => Family::GcmWrap(GcmWrap::A256gcmkw, 32),
+            Self::A192GcmKw => Family::GcmWrap(GcmWrap::A192gcmkw, 24),
+            Self::A128GcmKw => Family::GcmWrap(GcmWrap::A128gcmkw, 16),
+            Self::Direct => Family::Direct,
+            Self::Pbes2Hs512 => Family::Password(Pbes2::Pbes2Hs512A256kw),
+            Self::Pbes2Hs384 => Family::Password(Pbes2::Pbes2Hs384A192kw),
+            Self::Pbes2Hs256 => Family::Password(Pbes2::Pbes2Hs256A128kw),
+        }
+    }
+
+    pub fn fits(self, key: &Key) -> bool {
+        let size = key.symmetric().map(<[u8]>::len);
+        match self.family() {
+            Family::Rsa(_) => {
+                key.public().and_then(PublicKey::rsa_bits) >= Some(limits::RSA_MIN_BITS)
+            }
+            Family::Ecdh(_) => {
+                key.public().and_then(PublicKey::curve).is_some_and(|curve| !curve.is_edwards())
+            }
+            Family::KeyWrap(_, needed) | Family::GcmWrap(_, needed) => size == Some(needed),
+            Family::Direct => Enc::ALL.iter().any(|enc| Some(enc.key_size()) == size),
+            Family::Password(_) => false,
+        }
+    }
+
+    pub fn uses_password(self) -> bool {
+        matches!(self.family(), Family::Password(_))
+    }
+}
+
+impl Enc {
+    pub fn key_size(self) -> usize {
+        self.cipher().key_len()
+    }
+
+    fn tag_size(self) -> usize {
+        match self {
+            Self::A256Gcm | Self::A192Gcm | Self::A128Gcm => 16,
+            _ => self.key_size() / 2,
+        }
+    }
+
+    fn cipher(self) -> &'static dyn JweContentEncryption {
+        match self {
+            Self::A256Gcm => &enc::A256GCM,
+            Self::A192Gcm => &enc::A192GCM,
+            Self::A128Gcm => &enc::A128GCM,
+            Self::A256CbcHs512 => &enc::A256CBC_HS512,
+            Self::A192CbcHs384 => &enc::A192CBC_HS384,
+            Self::A128CbcHs256 => &enc::A128CBC_HS256,
+        }
+    }
+}

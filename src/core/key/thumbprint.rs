@@ -1,0 +1,84 @@
+//! JWK thumbprints (RFC 7638), their URIs (RFC 9278) and COSE key thumbprints (RFC 9679).
+
+use ring::digest;
+
+use super::{Key, PublicKey, PublicParts};
+use crate::core::encoding::{b64url, sha256_b64url};
+use crate::core::json::{self, Object};
+use crate::core::named_enum;
+
+named_enum! {
+    /// Names from IANA's Named Information Hash Algorithm Registry.
+    pub enum Hash {
+        Sha256 = "sha-256",
+        Sha384 = "sha-384",
+        Sha512 = "sha-512",
+    }
+}
+
+impl Hash {
+    pub fn digest(self, input: &[u8]) -> Vec<u8> {
+        let algorithm = match self {
+            Self::Sha256 => &digest::SHA256,
+            Self::Sha384 => &digest::SHA384,
+            Self::Sha512 => &digest::SHA512,
+        };
+        digest::digest(algorithm, input).as_ref().to_vec()
+    }
+}
+
+impl PublicKey {
+    pub fn jkt(&self) -> String {
+        sha256_b64url(self.thumbprint_input())
+    }
+
+    /// The required members in sorted order, without white space (RFC 7638 §3.2).
+    pub fn thumbprint_input(&self) -> String {
+        match self.parts() {
+            PublicParts::Ec { curve, x, y } => {
+                format!(r#"{{"crv":"{curve}","kty":"EC","x":"{}","y":"{}"}}"#, b64url(x), b64url(y))
+            }
+            PublicParts::Okp { curve, x } => {
+                format!(r#"{{"crv":"{curve}","kty":"OKP","x":"{}"}}"#, b64url(x))
+            }
+            PublicParts::Rsa { n, e } => {
+                format!(r#"{{"e":"{}","kty":"RSA","n":"{}"}}"#, b64url(e), b64url(n))
+            }
+        }
+    }
+}
+
+impl Key {
+    pub fn jkt(&self) -> String {
+        self.thumbprint(Hash::Sha256)
+    }
+
+    pub fn thumbprint(&self, hash: Hash) -> String {
+        let input = zeroize::Zeroizing::new(match self.public() {
+            Some(public) => public.thumbprint_input(),
+            None => {
+                format!(r#"{{"k":"{}","kty":"oct"}}"#, b64url(self.symmetric().unwrap_or_default()))
+            }
+        });
+        b64url(hash.digest(input.as_bytes()))
+    }
+
+    pub fn cose_thumbprint(&self, hash: Hash) -> String {
+        b64url(hash.digest(super::cose::thumbprint_input(self).expose()))
+    }
+
+    /// `x5t#S256` (RFC 8705 §3.1), if the key came in a certificate.
+    pub fn x5t(&self) -> Option<String> {
+        self.certificate.as_ref().map(sha256_b64url)
+    }
+}
+
+/// The thumbprint that a library gets when it hashes the members of `jwk` as they are written.
+pub fn as_written(jwk: &Object, key: &PublicKey) -> String {
+    let mut members = key.to_jwk();
+    members.sort_keys();
+    for (name, value) in &mut members {
+        *value = jwk.get(name).cloned().unwrap_or_default();
+    }
+    sha256_b64url(json::to_string(&members))
+}

@@ -1,0 +1,45 @@
+//! Every limit on input, in one place. docs/limits.md states them for users.
+
+const KIB: usize = 1024;
+const MIB: usize = 1024 * KIB;
+
+/// A key, token, captured request or other input that is read whole; also one batch line.
+pub const INPUT_BYTES: usize = MIB;
+/// One DPoP proof.
+pub const PROOF_BYTES: usize = 64 * KIB;
+/// RFC 9449 §11.1 asks verifiers to refuse needlessly large values.
+pub const JTI_BYTES: usize = KIB;
+/// Nesting of JSON and of CBOR.
+pub const DEPTH: usize = 32;
+
+/// RFC 7518 §3.3.
+pub const RSA_MIN_BITS: usize = 2048;
+pub const RSA_MAX_BITS: usize = 16384;
+pub const RSA_EXPONENT_BYTES: usize = 8;
+pub const KEYS_IN_SET: usize = 1000;
+
+pub const PBES2_MAX_COUNT: u32 = 1_000_000;
+pub const PKCS8_MAX_COUNT: u32 = 10_000_000;
+pub const OPENSSH_MAX_ROUNDS: u32 = 1000;
+pub const JWE_RECIPIENTS: usize = 16;
+pub const INFLATED_BYTES: usize = MIB;
+
+/// Metadata, key sets and token responses. The body of `call` streams and has no limit.
+pub const RESPONSE_BYTES: usize = MIB;
+pub const REDIRECTS: usize = 10;
+pub const RATE_LIMIT_RETRIES: usize = 2;
+pub const RETRY_AFTER_SECONDS: u64 = 30;
+
+/// Longer strings in a HAR file are cut: they are bodies that an audit does not read.
+pub const HAR_STRING_BYTES: usize = 256 * KIB;
+pub const HAR_ENTRY_BYTES: usize = 16 * MIB;
+pub const HAR_ENTRIES: usize = 500_000;
+
+pub const SERVE_HEAD_BYTES: usize = 128 * KIB;
+pub const SERVE_BODY_BYTES: usize = MIB;
+pub const SERVE_CONNECTIONS: usize = 256;
+pub const SERVE_REQUEST_SECONDS: u64 = 10;
+/// Codes, pushed requests, device codes and refresh tokens, each.
+pub const SERVE_GRANTS: usize = 10_000;
+pub const SERVE_PARAMETER_BYTES: usize = 8 * KIB;
+pub const SERVE_PROOFS: usize = 1_000_000;

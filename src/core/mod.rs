@@ -1,0 +1,26 @@
+//! The shared core. Values in, values out: no files, network, clock or printing.
+
+pub mod cause;
+pub mod cnf;
+pub mod cwt;
+pub mod dpop;
+pub mod encoding;
+mod error;
+pub mod http;
+pub mod jose;
+pub mod json;
+pub mod key;
+pub mod limits;
+pub mod named;
+pub mod oauth;
+pub mod report;
+pub mod secret;
+pub mod text;
+pub mod time;
+pub mod token;
+pub mod www_authenticate;
+
+pub use error::{Error, ErrorKind, Result};
+pub use named::Named;
+pub(crate) use named::named_enum;
+pub use secret::{Secret, SecretBytes};

@@ -1,0 +1,79 @@
+//! The part of an authorization server's metadata (RFC 8414) that popkit acts on.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::core::json::{self, Object};
+use crate::core::{Named, named_enum};
+
+named_enum! {
+    pub enum Endpoint {
+        Token = "token_endpoint",
+        Authorization = "authorization_endpoint",
+        Par = "pushed_authorization_request_endpoint",
+        Device = "device_authorization_endpoint",
+        Introspection = "introspection_endpoint",
+        Revocation = "revocation_endpoint",
+        Jwks = "jwks_uri",
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Metadata {
+    pub issuer: Option<String>,
+    /// By `Endpoint` name.
+    pub endpoints: BTreeMap<String, String>,
+    /// RFC 8705 §5.
+    pub mtls_aliases: BTreeMap<String, String>,
+    pub auth_methods: Option<Vec<String>>,
+    pub assertion_algs: Option<Vec<String>>,
+    pub request_object_algs: Option<Vec<String>>,
+    pub dpop_algs: Option<Vec<String>>,
+    /// RFC 9207 §3.
+    pub sends_iss: bool,
+}
+
+impl Metadata {
+    /// A member of the wrong type counts as absent.
+    pub fn from_document(document: &Object) -> Self {
+        let endpoints = |object: &Object| {
+            let url = |endpoint: &Endpoint| {
+                Some((endpoint.to_string(), json::string(object, endpoint.name())?.to_owned()))
+            };
+            Endpoint::ALL.iter().filter_map(url).collect()
+        };
+        let names = |member: &str| {
+            let names = document.get(member)?.as_array()?.iter().filter_map(Value::as_str);
+            Some(names.map(str::to_owned).collect())
+        };
+        Self {
+            issuer: json::string(document, "issuer").map(str::to_owned),
+            endpoints: endpoints(document),
+            mtls_aliases: document
+                .get("mtls_endpoint_aliases")
+                .and_then(Value::as_object)
+                .map(endpoints)
+                .unwrap_or_default(),
+            auth_methods: names("token_endpoint_auth_methods_supported"),
+            assertion_algs: names("token_endpoint_auth_signing_alg_values_supported"),
+            request_object_algs: names("request_object_signing_alg_values_supported"),
+            dpop_algs: names("dpop_signing_alg_values_supported"),
+            sends_iss: document.get("authorization_response_iss_parameter_supported")
+                == Some(&true.into()),
+        }
+    }
+
+    pub fn url(&self, endpoint: Endpoint, over_mtls: bool) -> Option<&str> {
+        let alias = self.mtls_aliases.get(endpoint.name()).filter(|_| over_mtls);
+        alias.or_else(|| self.endpoints.get(endpoint.name())).map(String::as_str)
+    }
+
+    /// A URL given by hand wins over the metadata and over its alias.
+    pub fn set_url(&mut self, endpoint: Endpoint, url: &str) {
+        self.mtls_aliases.remove(endpoint.name());
+        self.endpoints.insert(endpoint.to_string(), url.to_owned());
+    }
+}

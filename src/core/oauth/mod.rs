@@ -1,0 +1,87 @@
+//! The vocabulary of OAuth that the client, the server and the profile store share.
+
+pub mod distribution;
+mod metadata;
+mod response;
+
+pub use metadata::{Endpoint, Metadata};
+pub use response::TokenResponse;
+
+use serde::{Deserialize, Serialize};
+
+use super::named_enum;
+
+named_enum! {
+    pub enum GrantKind {
+        ClientCredentials = "client-credentials",
+        AuthorizationCode = "authorization-code",
+        Device = "device",
+        Refresh = "refresh",
+        TokenExchange = "token-exchange",
+        JwtBearer = "jwt-bearer",
+        Password = "password",
+    }
+}
+
+named_enum! {
+    pub enum AuthMethod {
+        Basic = "basic",
+        BasicRaw = "basic-raw",
+        Post = "post",
+        SecretJwt = "secret-jwt",
+        PrivateKeyJwt = "private-key-jwt",
+        Mtls = "mtls",
+        None = "none",
+    }
+}
+
+named_enum! {
+    pub enum BindingKind {
+        Dpop = "dpop",
+        Pop = "pop",
+        PopSymmetric = "pop-symmetric",
+        Entra = "entra",
+        Mtls = "mtls",
+        None = "none",
+    }
+}
+
+named_enum! {
+    /// The version of draft-ietf-oauth-pop-key-distribution.
+    pub enum PopDraft {
+        V07 = "07",
+        V04 = "04",
+    }
+}
+
+/// What a token is asked for, whatever the grant.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Access {
+    pub scope: Option<String>,
+    pub resources: Vec<String>,
+    pub audiences: Vec<String>,
+    pub authorization_details: Option<String>,
+    pub parameters: Vec<(String, String)>,
+}
+
+impl GrantKind {
+    /// The value of `grant_type`.
+    pub fn wire_name(self) -> &'static str {
+        match self {
+            Self::ClientCredentials => "client_credentials",
+            Self::AuthorizationCode => "authorization_code",
+            Self::Device => "urn:ietf:params:oauth:grant-type:device_code",
+            Self::Refresh => "refresh_token",
+            Self::TokenExchange => "urn:ietf:params:oauth:grant-type:token-exchange",
+            Self::JwtBearer => "urn:ietf:params:oauth:grant-type:jwt-bearer",
+            Self::Password => "password",
+        }
+    }
+}
+
+impl Access {
+    pub fn has_target(&self) -> bool {
+        !self.resources.is_empty() || !self.audiences.is_empty()
+    }
+}

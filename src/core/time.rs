@@ -1,0 +1,76 @@
+//! Instants as Unix seconds, and how they are read and worded. Nothing here reads a clock.
+
+use jiff::Timestamp;
+use serde_json::Value;
+
+use super::{Error, Result};
+
+/// The end of the year 9999: any sum of two values up to this fits an `i64`.
+const LATEST: i64 = 253_402_207_200;
+
+/// Unix seconds or RFC 3339.
+pub fn parse_instant(text: &str) -> Result<i64> {
+    let seconds = text.parse().ok().or_else(|| Some(text.parse::<Timestamp>().ok()?.as_second()));
+    seconds.filter(|seconds| (0..=LATEST).contains(seconds)).ok_or_else(|| {
+        Error::usage("expected Unix seconds (not milliseconds) or a time like 2026-01-31T12:00:00Z")
+    })
+}
+
+/// Seconds, or a number with `s`, `m`, `h` or `d`.
+pub fn parse_duration(text: &str) -> Result<i64> {
+    let units = [('s', 1), ('m', 60), ('h', 3600), ('d', 86400)];
+    let (number, unit) = units
+        .into_iter()
+        .find_map(|(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)))
+        .unwrap_or((text, 1));
+    let seconds = number.parse::<i64>().ok().and_then(|number| number.checked_mul(unit));
+    seconds
+        .filter(|seconds| (0..=LATEST).contains(seconds))
+        .ok_or_else(|| Error::usage("expected seconds, or a duration like 90s, 5m, 1h or 7d"))
+}
+
+pub fn parse_http_date(text: &str) -> Option<i64> {
+    let parser = jiff::fmt::rfc2822::DateTimeParser::new().relaxed_weekday(true);
+    Some(parser.parse_timestamp(text).ok()?.as_second())
+}
+
+/// A NumericDate (RFC 7519 §2), which may have a fraction.
+pub fn numeric_date(value: &Value) -> Option<i64> {
+    value.as_f64().map(whole_seconds)
+}
+
+/// A number of seconds that is written as a number or as a string of one.
+pub fn tolerant_seconds(value: &Value) -> Option<i64> {
+    let written = || value.as_str()?.trim().parse::<f64>().ok().filter(|number| number.is_finite());
+    value.as_f64().or_else(written).map(whole_seconds)
+}
+
+pub fn date(seconds: i64) -> String {
+    Timestamp::from_second(seconds).map_or_else(|_| seconds.to_string(), |time| time.to_string())
+}
+
+/// A length of time in its two largest units.
+pub fn span(seconds: i64) -> String {
+    let seconds = seconds.unsigned_abs();
+    let units = [(31_536_000, "y"), (86400, "d"), (3600, "h"), (60, "min"), (1, "s")];
+    let first = units.iter().position(|(size, _)| seconds >= *size).unwrap_or(units.len() - 1);
+    let (size, name) = units[first];
+    match units.get(first + 1).map(|(smaller, name)| (seconds % size / smaller, name)) {
+        Some((rest, smaller)) if rest > 0 => format!("{} {name} {rest} {smaller}", seconds / size),
+        _ => format!("{} {name}", seconds / size),
+    }
+}
+
+/// An instant as a date with its distance from `now`.
+pub fn relative(instant: i64, now: i64) -> String {
+    match instant - now {
+        0 => format!("{} (now)", date(instant)),
+        gap @ 1.. => format!("{} (in {})", date(instant), span(gap)),
+        gap => format!("{} ({} ago)", date(instant), span(gap)),
+    }
+}
+
+/// Clamped, so that arithmetic on a foreign number cannot overflow.
+fn whole_seconds(number: f64) -> i64 {
+    (number.floor() as i64).clamp(i64::MIN / 4, i64::MAX / 4)
+}
