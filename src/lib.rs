@@ -4,4 +4,11 @@
 //! changes without notice: the command line is the only public interface.
 #![doc(hidden)]
 
+pub mod cli;
+pub mod client;
+pub mod clock;
 pub mod core;
+pub mod input;
+pub mod server;
+pub mod signer;
+pub mod store;

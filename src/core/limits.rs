@@ -5,6 +5,8 @@ const MIB: usize = 1024 * KIB;
 
 /// A key, token, captured request or other input that is read whole; also one batch line.
 pub const INPUT_BYTES: usize = MIB;
+/// A batch line this long ends the batch: the input has no line breaks.
+pub const RUNAWAY_LINE_BYTES: usize = 64 * MIB;
 /// One DPoP proof.
 pub const PROOF_BYTES: usize = 64 * KIB;
 /// RFC 9449 §11.1 asks verifiers to refuse needlessly large values.
@@ -26,13 +28,15 @@ pub const INFLATED_BYTES: usize = MIB;
 
 /// Metadata, key sets and token responses. The body of `call` streams and has no limit.
 pub const RESPONSE_BYTES: usize = MIB;
+/// A request body from a pipe, which is copied to a temporary file.
+pub const SPOOLED_BODY_BYTES: usize = 512 * MIB;
 pub const REDIRECTS: usize = 10;
 pub const RATE_LIMIT_RETRIES: usize = 2;
 pub const RETRY_AFTER_SECONDS: u64 = 30;
 
 /// Longer strings in a HAR file are cut: they are bodies that an audit does not read.
 pub const HAR_STRING_BYTES: usize = 256 * KIB;
-pub const HAR_ENTRY_BYTES: usize = 16 * MIB;
+pub const HAR_ENTRY_BYTES: usize = 64 * MIB;
 pub const HAR_ENTRIES: usize = 500_000;
 
 pub const SERVE_HEAD_BYTES: usize = 128 * KIB;

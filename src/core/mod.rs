@@ -3,6 +3,7 @@
 pub mod cause;
 pub mod cnf;
 pub mod cwt;
+pub mod describe;
 pub mod dpop;
 pub mod encoding;
 mod error;

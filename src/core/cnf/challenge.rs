@@ -6,7 +6,7 @@ use crate::core::jose::SigningKey;
 use crate::core::jose::jws::{self, Jws};
 use crate::core::json::{self, Object};
 use crate::core::key::Key;
-use crate::core::report::{Check, Report};
+use crate::core::report::{Check, Report, Status};
 use crate::core::token::Token;
 use crate::core::token::verify::Trust;
 use crate::core::{Result, text};
@@ -69,8 +69,12 @@ impl Recipient<'_> {
             self.check_audience(&jws.claims),
             genuine,
         ]);
-        let presentation =
-            Presentation { jws, offered_jwk: jws.header.get("jwk"), certificate: self.certificate };
+        let presentation = Presentation {
+            jws,
+            offered_jwk: jws.header.get("jwk"),
+            certificate: self.certificate,
+            without_key: Status::Fail,
+        };
         report.checks.extend(presentation.check(token, self.sources));
         report.fact("header", json::redacted(&jws.header));
         report.fact("claims", json::redacted(&jws.claims));

@@ -6,7 +6,7 @@ use super::inspect::check_claims;
 use super::{Binding, Sources, resolve};
 use crate::core::jose::jws::Jws;
 use crate::core::key::{Key, jwk};
-use crate::core::report::{Check, Report};
+use crate::core::report::{Check, Report, Status};
 use crate::core::token::Token;
 use crate::core::{Named, Result, text};
 
@@ -16,6 +16,8 @@ pub(super) struct Presentation<'a> {
     /// Trusted only as far as the token names it by thumbprint.
     pub offered_jwk: Option<&'a Value>,
     pub certificate: Option<&'a Key>,
+    /// The status when the token's key is not at hand: a failure for a verdict, a skip for a look.
+    pub without_key: Status,
 }
 
 impl Presentation<'_> {
@@ -55,7 +57,7 @@ impl Presentation<'_> {
         let Some(key) =
             candidate.filter(|key| bindings.iter().any(|binding| binding.names(key) == Some(true)))
         else {
-            return Ok(Check::fail(ID, "the key that the token names is not at hand, so possession is not shown")
+            return Ok(Check::new(ID, self.without_key, "the key that the token names is not at hand, so possession is not shown")
                 .hint("Pass --decrypt-key for jwe, --jwks for kid, --fetch or --jwks for jku, --cert for x5t#S256."));
         };
         let fitting = key.signature_algs();

@@ -12,7 +12,7 @@ use crate::core::http::{self, Request};
 use crate::core::jose::SigningKey;
 use crate::core::jose::jws::{self, Jws};
 use crate::core::json::{self, Object};
-use crate::core::report::{Check, Report};
+use crate::core::report::{Check, Report, Status};
 use crate::core::token::Token;
 use crate::core::token::verify::Trust;
 use crate::core::{Error, Result};
@@ -42,6 +42,10 @@ pub fn sign(key: &SigningKey, coverage: &Coverage<'_>, sends_key: bool) -> Resul
         // As in MSAL, a random nonce keeps two requests in one second apart.
         ("nonce", coverage.nonce.map_or_else(random_id, |nonce| Ok(nonce.to_owned()))?.into()),
     ]);
+    if coverage.nonce.is_some() {
+        // The server's nonce is the same for many requests, so it cannot do that job.
+        claims.insert("jti".into(), random_id()?.into());
+    }
     let (names, pairs): (Vec<&str>, Vec<&str>) = coverable_query(coverage.url).into_iter().unzip();
     if !names.is_empty() {
         claims.insert("q".into(), json!([names, sha256_b64url(pairs.join("&"))]));
@@ -64,9 +68,14 @@ pub fn inner_token(jws: &Jws) -> Result<&str> {
 }
 
 /// The checks `cnf` and `possession`: whether the inner token names the key that signed.
-pub fn check_key(jws: &Jws, token: &Result<Token>, sources: Sources<'_>) -> [Check; 2] {
+pub fn check_key(
+    jws: &Jws,
+    token: &Result<Token>,
+    sources: Sources<'_>,
+    without_key: Status,
+) -> [Check; 2] {
     let offered_jwk = jws.claims.get("cnf").and_then(|cnf| cnf.get("jwk"));
-    Presentation { jws, offered_jwk, certificate: None }.check(token, sources)
+    Presentation { jws, offered_jwk, certificate: None, without_key }.check(token, sources)
 }
 
 /// Everything that a resource server checks, but for nonce and replay.
@@ -102,6 +111,7 @@ pub fn verify(jws: &Jws, request: &Request, trust: &Trust, window: Window) -> Re
         jws,
         &token,
         Sources { decrypt: trust.decrypt_keys.as_ref(), ..Sources::default() },
+        Status::Fail,
     ));
     Ok(report)
 }

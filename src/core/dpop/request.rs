@@ -3,7 +3,7 @@
 use super::NAME;
 use super::verify::{Expected, Policy, Verdict};
 use crate::core::encoding::sha256_b64url;
-use crate::core::http::{Credentials, Request, is_token68};
+use crate::core::http::{Credentials, Request, is_token, is_token68};
 use crate::core::report::{Check, Status};
 use crate::core::token::Token;
 use crate::core::{Error, cause, json};
@@ -66,11 +66,14 @@ fn check_headers(
     let count = |name: &str| request.headers.all(name).count();
     let proof = request.headers.get(NAME).unwrap_or_default();
     let check = match (count(NAME), count("Authorization"), presented) {
+        _ if !request.headers.0.iter().all(|(name, _)| is_token(name)) => {
+            Check::fail("headers", "a line of the request is not a header field of the form Name: value").spec("RFC 9112 §5.1")
+        }
         (0, ..) => Check::fail("headers", "the request has no DPoP header"),
         (proofs @ 2.., ..) => Check::fail("headers", "the request has more than one DPoP header").values("1", proofs.to_string()),
         (_, fields @ 2.., _) => Check::fail("headers", "the request has more than one Authorization header").values("1", fields.to_string()),
         _ if proof.contains(',') => Check::fail("headers", "the DPoP header holds more than one value"),
-        _ if !is_token68(proof) => Check::fail("headers", "the DPoP header is not a bare token: it has quotes, spaces or a prefix").spec("RFC 9449 §4.1"),
+        _ if !is_token68(proof) => Check::fail("headers", "the DPoP header is not a bare token: it has quotes, a prefix, spaces or line breaks").spec("RFC 9449 §4.1"),
         (.., Some(credentials)) if !is_token68(credentials.value) => {
             Check::fail("headers", "the Authorization header does not hold one bare token after its scheme").spec("RFC 9449 §7.1")
         }

@@ -41,7 +41,7 @@ pub struct Verdict {
     pub header: Option<Object>,
     pub claims: Option<Object>,
     pub jkt: Option<String>,
-    max_age: i64,
+    window: Window,
 }
 
 /// What a replay store keeps of a proof.
@@ -128,13 +128,7 @@ impl Policy<'_> {
         if self.strict {
             report.make_strict();
         }
-        Verdict {
-            report,
-            header: parts.header,
-            claims: parts.claims,
-            jkt,
-            max_age: self.window.max_age,
-        }
+        Verdict { report, header: parts.header, claims: parts.claims, jkt, window: self.window }
     }
 
     fn check_claims(&self, claims: &Object, expected: Expected<'_>) -> [Check; 7] {
@@ -181,11 +175,15 @@ impl Verdict {
     }
 
     /// `None` unless every other check has passed, so a bad proof cannot use up a `jti`.
-    pub fn replay_entry(&self, now: i64) -> Option<ReplayEntry> {
+    pub fn replay_entry(&self) -> Option<ReplayEntry> {
         let iat = time::numeric_date(
             self.claims.as_ref().filter(|_| self.report.is_valid())?.get("iat")?,
         )?;
-        Some(ReplayEntry { hash: self.identity()?, expires: iat + self.max_age, now })
+        Some(ReplayEntry {
+            hash: self.identity()?,
+            expires: iat + self.window.max_age,
+            now: self.window.now,
+        })
     }
 
     /// The report with the proof's key and its decoded parts, secrets hidden.

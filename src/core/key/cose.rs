@@ -47,7 +47,9 @@ pub fn to_jwk(value: &Cbor) -> Result<Object> {
             (_, Some(Cbor::Bytes(bytes)), _) => b64url(bytes),
             ("y", Some(Cbor::Bool(is_odd)), Some(curve)) => decompress(value, curve, *is_odd)?,
             _ => {
-                return Err(invalid(format!("label -{label} of the COSE_Key is not a byte string")));
+                return Err(invalid(format!(
+                    "label -{label} of the COSE_Key is not a byte string"
+                )));
             }
         };
         jwk.insert((*name).into(), member.into());

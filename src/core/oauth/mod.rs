@@ -10,6 +10,7 @@ pub use response::TokenResponse;
 use serde::{Deserialize, Serialize};
 
 use super::named_enum;
+use super::token::Token;
 
 named_enum! {
     pub enum GrantKind {
@@ -76,6 +77,34 @@ impl GrantKind {
             Self::TokenExchange => "urn:ietf:params:oauth:grant-type:token-exchange",
             Self::JwtBearer => "urn:ietf:params:oauth:grant-type:jwt-bearer",
             Self::Password => "password",
+        }
+    }
+}
+
+impl BindingKind {
+    /// Whether the client brings the key, rather than the server or the TLS layer.
+    pub fn has_own_key(self) -> bool {
+        matches!(self, Self::Dpop | Self::Pop | Self::Entra)
+    }
+
+    /// The binding that a token's own `cnf` shows, else the one that its response shows.
+    pub fn shown_by(
+        response: Option<&TokenResponse>,
+        token: Option<&Token>,
+        has_certificate: bool,
+    ) -> Self {
+        let has =
+            |method: &str| token.and_then(Token::cnf).is_some_and(|cnf| cnf.contains_key(method));
+        let is_type = |name: &str| response.is_some_and(|response| response.is_type(name));
+        match () {
+            () if has("jkt") || is_type("DPoP") => Self::Dpop,
+            () if has("x5t#S256") => Self::Mtls,
+            () if has("jwk") || has("jwe") => Self::Pop,
+            () if has("kid") => Self::Entra,
+            () if is_type("pop") || is_type("public_key") => Self::Pop,
+            () if is_type("Bearer") && has_certificate => Self::Mtls,
+            () if is_type("Bearer") => Self::None,
+            () => Self::Dpop,
         }
     }
 }

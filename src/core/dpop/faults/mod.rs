@@ -139,7 +139,7 @@ pub const FAULTS: &[Fault] = table! {
     "htu-path", Refuse, Must, "htu", "RFC 9449 §4.3 (9)", "another path",
         |draft| edits::url(draft, |url| url.path = format!("/other{}", url.path));
     "htu-longer", Refuse, Must, "htu", "RFC 9449 §4.3 (9)", "the right URL with letters added",
-        |draft| edits::url(draft, |url| url.path.push_str("x"));
+        |draft| edits::url(draft, |url| url.path.push('x'));
     "htu-trailing-slash", Refuse, Must, "htu", "RFC 9449 §4.3 (9)", "a trailing slash added or removed",
         edits::toggle_trailing_slash;
     "htu-encoding", Refuse, Must, "htu", "RFC 3986 §2.2", "a slash of the path written as %2F",

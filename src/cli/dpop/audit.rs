@@ -1,0 +1,103 @@
+//! `popkit dpop audit`.
+
+use std::io::{Read, Seek, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::cli::flags::policy::PolicyFlags;
+use crate::cli::ui::{Ui, pretty_json, progress, report, wrap};
+use crate::cli::{Context, Exit, Result};
+use crate::core::dpop::audit::Audit;
+use crate::core::report::{Check, Report, Status};
+use crate::core::{Error, json, text};
+use crate::input::{har, source};
+
+/// Reports beyond this wait in a file without a name, until the verdict that goes first is known.
+const SPOOL_BYTES: usize = 4 << 20;
+
+#[derive(Args)]
+#[command(after_help = examples!("popkit dpop audit flow.har"))]
+pub struct AuditHar {
+    /// A HAR file from the browser's developer tools (- is stdin)
+    #[arg(value_name = "FILE", default_value = "-")]
+    file: PathBuf,
+    #[command(flatten)]
+    policy: PolicyFlags,
+}
+
+impl AuditHar {
+    pub fn run(self, context: &Context) -> Result {
+        let ui = context.ui;
+        let mut audit = Audit::new(self.policy.at(context.clock.now()));
+        let mut spool = tempfile::spooled_tempfile(SPOOL_BYTES);
+        let (mut judged, mut invalid) = (0, 0);
+        let source = progress::bytes(self.file.metadata().ok().map(|file| file.len()))
+            .wrap_read(source::open(&self.file)?);
+        let entries = har::read(source, &mut |exchange| {
+            let Some(report) = audit.judge(&exchange) else { return Ok(()) };
+            let separator = if ui.json && judged > 0 { ",\n" } else { "" };
+            judged += 1;
+            invalid += usize::from(!report.is_valid());
+            let written =
+                spool.write_all(format!("{separator}{}", render_request(ui, &report)).as_bytes());
+            written.map_err(|error| {
+                Error::input("unwritable_file", format!("cannot write a temporary file: {error}"))
+            })
+        })?;
+        let mut flow = audit.finish();
+        let counted = format!("{} with DPoP among {entries}", text::count(judged, "request"));
+        let requests = match (judged, invalid) {
+            (0, _) => Check::fail(
+                "requests",
+                format!("none of the {entries} requests uses DPoP, so nothing was checked"),
+            )
+            .hint("Record the flow with \"Preserve log\" on."),
+            (_, 0) => Check::pass("requests", format!("{counted}, all valid")),
+            _ => Check::fail("requests", format!("{counted}, {invalid} invalid")),
+        };
+        flow.checks.insert(0, requests);
+
+        let opening = match ui.json {
+            true => format!(
+                "{},\n  \"requests\": [\n",
+                pretty_json(&flow.to_json()).trim_end_matches(['}', '\n'])
+            ),
+            false => format!(
+                "{}\n\n{}\n",
+                report::headline(ui, "DPoP flow", &flow),
+                report::checks(ui, &flow)
+            ),
+        };
+        ui.write(opening.as_bytes())?;
+        spool.rewind()?;
+        let mut buffer = vec![0; 1 << 16];
+        while let count @ 1.. = spool.read(&mut buffer)? {
+            ui.write(&buffer[..count])?;
+        }
+        ui.write(if ui.json { b"\n  ]\n}\n" } else { b"" })?;
+        Ok(Exit::verdict(flow.is_valid()))
+    }
+}
+
+fn render_request(ui: Ui, report: &Report) -> String {
+    if ui.json {
+        return format!("    {}", text::escape(&json::to_string(&report.to_json())));
+    }
+    let fact = |name: &str| {
+        json::string(&report.facts, name)
+            .map_or_else(|| report.facts[name].to_string(), str::to_owned)
+    };
+    let worst = report.checks.iter().map(|check| check.status).min().unwrap_or(Status::Skip);
+    let line = format!(
+        "entry {}: {} {} -> {} at {}",
+        fact("entry"),
+        fact("method"),
+        fact("url"),
+        fact("http_status"),
+        fact("time")
+    );
+    let details =
+        if ui.verbose { report::checks(ui, report) + "\n" } else { report::findings(ui, report) };
+    format!("{}  {}\n{details}", report::label(ui.stdout_palette(), worst), wrap(&line, 6))
+}

@@ -1,0 +1,175 @@
+//! The results of a probe as a table, JSON or JUnit XML.
+
+use std::fmt::Write;
+
+use serde_json::json;
+
+use crate::cli::ui::trace::is_sensitive;
+use crate::cli::ui::{Ui, report, wrap};
+use crate::client::probe::{Case, Results};
+use crate::core::Result;
+use crate::core::report::Status;
+use crate::core::text::{self, shell_word};
+use crate::input::key::is_inline;
+use crate::signer::Reference;
+
+pub fn print(ui: Ui, results: &Results) -> Result<()> {
+    let [failed, warned, passed, open] = [Status::Fail, Status::Warn, Status::Pass, Status::Skip]
+        .map(|status| results.count(status));
+    if ui.json {
+        return ui.print_json(&json!({ "valid": failed + open == 0, "cases": results.cases, "skipped": results.skipped }));
+    }
+    let label = |case: &Case| report::label(ui.stdout_palette(), case.status);
+    let mut text =
+        format!("{:6}{:22}{:10}{:14}{:6}spec\n", "", "case", "expected", "observed", "HTTP");
+    for case in &results.cases {
+        let status = case.http_status.map_or("-".into(), |status| status.to_string());
+        let _ = writeln!(
+            text,
+            "{}  {:22}{:10}{:14}{status:6}{}",
+            label(case),
+            case.id,
+            case.expected,
+            case.observed,
+            case.spec
+        );
+    }
+    if !results.skipped.is_empty() {
+        text.push_str("\nNot applicable here:\n");
+        text.extend(
+            results
+                .skipped
+                .iter()
+                .map(|skipped| format!("      {:22}{}\n", skipped.id, wrap(&skipped.reason, 28))),
+        );
+    }
+    for case in results.cases.iter().filter(|case| case.status != Status::Pass) {
+        let heading = format!(
+            "{} ({}, {}): {}",
+            case.id,
+            case.level.to_string().to_uppercase(),
+            case.spec,
+            case.finding()
+        );
+        let _ = write!(
+            text,
+            "\n{}  {}\n      {}\n",
+            label(case),
+            wrap(&heading, 6),
+            case.reproduce.as_deref().unwrap_or_default()
+        );
+    }
+    ui.print(&format!(
+        "{text}\n{passed} passed, {failed} failed, {}, {open} inconclusive",
+        text::count(warned, "warning")
+    ))
+}
+
+pub fn junit(results: &Results) -> String {
+    let total = results.cases.len() + results.skipped.len();
+    let (failures, errors, skipped) =
+        (results.count(Status::Fail), results.count(Status::Skip), results.skipped.len());
+    let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n");
+    let _ = writeln!(
+        xml,
+        r#"<testsuite name="popkit dpop probe" tests="{total}" failures="{failures}" errors="{errors}" skipped="{skipped}">"#
+    );
+    let mut add = |id: &str, body: String| {
+        xml.push_str(&format!(
+            "  <testcase classname=\"dpop\" name=\"{}\">{body}</testcase>\n",
+            escape_xml(id)
+        ))
+    };
+    for case in &results.cases {
+        let (finding, command) = (
+            escape_xml(&format!("{} ({})", case.finding(), case.spec)),
+            escape_xml(case.reproduce.as_deref().unwrap_or_default()),
+        );
+        add(
+            &case.id,
+            match case.status {
+                Status::Pass => String::new(),
+                Status::Warn => format!("<system-out>warning: {finding}\n{command}</system-out>"),
+                Status::Fail => format!("<failure message=\"{finding}\">{command}</failure>"),
+                Status::Skip => format!("<error message=\"{finding}\">{command}</error>"),
+            },
+        );
+    }
+    results.skipped.iter().for_each(|skipped| {
+        add(&skipped.id, format!("<skipped message=\"{}\"/>", escape_xml(&skipped.reason)))
+    });
+    xml + "</testsuite>\n</testsuites>\n"
+}
+
+/// This run's command line, narrowed to one case. Each secret in it becomes a variable.
+pub fn reproduction(id: &str) -> String {
+    const WITH_SECRET: [&str; 8] = [
+        "--token",
+        "--client-secret",
+        "--user-password",
+        "--password",
+        "--subject-token",
+        "--actor-token",
+        "--assertion",
+        "--refresh-token",
+    ];
+    let split = |word: String| match word
+        .split_once('=')
+        .filter(|(flag, _)| flag.starts_with("--") && !flag.contains(' '))
+    {
+        Some((flag, value)) => vec![flag.to_owned(), value.to_owned()],
+        None if word.len() > 2 && ["-k", "-H"].iter().any(|short| word.starts_with(short)) => {
+            vec![word[..2].to_owned(), word[2..].to_owned()]
+        }
+        None => vec![word],
+    };
+    let mut arguments = std::env::args().skip(1).flat_map(split);
+    let mut words = vec!["popkit".to_owned()];
+    while let Some(word) = arguments.next() {
+        let variable = || {
+            format!("\"$POPKIT_{}\"", word.trim_start_matches('-').replace('-', "_").to_uppercase())
+        };
+        match word.as_str() {
+            "--json" | "--force" => {}
+            "--junit" | "--case" => drop(arguments.next()),
+            flag if WITH_SECRET.contains(&flag) => words.extend(
+                [word.clone(), variable()]
+                    .into_iter()
+                    .take(2 * usize::from(arguments.next().is_some())),
+            ),
+            "-k" | "--key" | "--client-key" | "--cert-key" | "--decrypt-key" | "-H"
+            | "--header" | "--param" | "--proxy" => {
+                let value = arguments.next().unwrap_or_default();
+                let name = value.split([':', '=']).next().unwrap_or_default();
+                let shown = match (word.as_str(), Reference::parse(&value)) {
+                    ("-H" | "--header", _) if is_sensitive(name) => {
+                        shell_word(&format!("{name}: …"))
+                    }
+                    ("--param", _) if is_sensitive(name) => shell_word(&format!("{name}=…")),
+                    ("--proxy", _) if value.contains('@') => variable(),
+                    ("-H" | "--header" | "--param" | "--proxy", _) => shell_word(&value),
+                    (_, Some(Ok(reference))) => shell_word(&reference.without_pin()),
+                    _ if !is_inline(&value)
+                        && (value == "-" || std::path::Path::new(&value).exists()) =>
+                    {
+                        shell_word(&value)
+                    }
+                    ("-k", _) => "\"$POPKIT_KEY\"".into(),
+                    _ => variable(),
+                };
+                words.extend([word, shown]);
+            }
+            _ => words.push(shell_word(&word)),
+        }
+    }
+    format!("{} --case {}", words.join(" "), shell_word(id))
+}
+
+fn escape_xml(text: &str) -> String {
+    text::escape(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&apos;")
+}

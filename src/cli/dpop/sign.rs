@@ -1,0 +1,187 @@
+//! `popkit dpop sign`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{Value, json};
+use url::Url;
+
+use super::batch::{self, RequestLine};
+use crate::cli::exit::error_json;
+use crate::cli::flags::keys::{KeyFlags, SigningFlags};
+use crate::cli::flags::secrets::TokenFlags;
+use crate::cli::flags::{by, member, named, non_empty};
+use crate::cli::ui::Ui;
+use crate::cli::{Context, Exit, Result};
+use crate::core::dpop::NAME;
+use crate::core::dpop::proof::{Prover, Statement};
+use crate::core::http::{self, Headers};
+use crate::core::text::shell_word;
+use crate::core::{self, Error, Secret, named_enum, time};
+
+named_enum! {
+    pub enum ProofFormat {
+        Proof = "proof",
+        Headers = "headers",
+        Curl = "curl",
+    }
+}
+
+#[derive(Args)]
+#[command(after_help = examples!(
+    "popkit dpop sign --key key.jwk -X POST --url $ISSUER/token",
+    "popkit dpop sign --key key.jwk --url $API --token-file token.json --format curl",
+    "popkit dpop sign --key key.jwk --batch requests.jsonl",
+))]
+pub struct Sign {
+    /// Sign for each JSON line of FILE or stdin (method, url, token, nonce); flags are defaults
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-", conflicts_with_all = ["jti", "format"])]
+    batch: Option<PathBuf>,
+    #[command(flatten)]
+    proof: ProofFlags,
+}
+
+// What a proof says. `craft` shares these.
+#[derive(Args)]
+pub struct ProofFlags {
+    /// The method of the request [default: GET]
+    #[arg(short = 'X', long, visible_alias = "htm", value_parser = by(http::parse_method))]
+    pub method: Option<String>,
+    /// The URL of the request
+    #[arg(long, visible_alias = "htu")]
+    pub url: Option<String>,
+    /// The nonce that the server gave
+    #[arg(long, allow_hyphen_values = true, value_parser = by(non_empty))]
+    pub nonce: Option<String>,
+    /// The proof's identifier [default: 128 random bits]
+    #[arg(long, allow_hyphen_values = true)]
+    pub jti: Option<String>,
+    /// Another claim, as name=text or name:=json; repeatable
+    #[arg(long, value_name = "MEMBER", value_parser = by(member))]
+    pub claim: Vec<(String, Value)>,
+    /// Add an exp this far ahead
+    #[arg(long, value_name = "DURATION", value_parser = by(time::parse_duration))]
+    pub proof_ttl: Option<i64>,
+    /// The proof alone, header lines for `curl -H @-`, or a curl command
+    #[arg(long, default_value = "proof", value_parser = named::<ProofFormat>())]
+    pub format: ProofFormat,
+    #[command(flatten)]
+    pub signing: SigningFlags,
+    #[command(flatten)]
+    pub keys: KeyFlags,
+    #[command(flatten)]
+    pub token: TokenFlags,
+}
+
+impl Sign {
+    pub fn run(self, context: &Context) -> Result {
+        let flags = &self.proof;
+        let url = flags.url.as_deref().map(http::parse_url).transpose()?;
+        let prover = Prover::new(flags.signing.resolve(&flags.keys.open(context.ui))?)?
+            .with_lifetime(flags.proof_ttl)
+            .with_claims(flags.claim.iter().cloned().collect(), context.clock.now())?;
+        let token = flags.token.access_token()?;
+        let token = token.as_ref().map(Secret::expose);
+        if let Some(path) = &self.batch {
+            return self.sign_batch(context, path, &prover, url.as_ref(), token);
+        }
+        let url = url.ok_or_else(no_url)?;
+        let statement = flags.statement(&url, token, context.clock.now());
+        let mut headers = Headers::default();
+        token
+            .into_iter()
+            .for_each(|token| headers.push("Authorization", format!("{NAME} {token}")));
+        flags.print(
+            context.ui,
+            statement.method,
+            &url,
+            &headers.with(NAME, prover.sign(statement)?),
+        )?;
+        Ok(Exit::Success)
+    }
+
+    fn sign_batch(
+        &self,
+        context: &Context,
+        path: &std::path::Path,
+        prover: &Prover,
+        url: Option<&Url>,
+        token: Option<&str>,
+    ) -> Result {
+        let sign_line = |content: core::Result<&[u8]>| {
+            let line = RequestLine::parse(content?)?;
+            let (own_url, own_token) =
+                (line.url.as_deref().map(http::parse_url).transpose()?, line.token()?);
+            let method = line.method()?;
+            let defaults = self.proof.statement(
+                own_url.as_ref().or(url).ok_or_else(no_url)?,
+                token,
+                line.now()?.unwrap_or_else(|| context.clock.now()),
+            );
+            prover.sign(Statement {
+                method: method.as_deref().unwrap_or(defaults.method),
+                token: own_token.as_ref().map(Secret::expose).or(token),
+                nonce: line.nonce.as_deref().or(defaults.nonce),
+                ..defaults
+            })
+        };
+        let mut exit = Exit::Success;
+        batch::run(context.ui, path, sign_line, |proofs, output| {
+            for (number, proof) in proofs {
+                output.push_str(&proof.unwrap_or_else(|error| {
+                    exit = Exit::Input;
+                    core::text::escape(
+                        &json!({ "line": number, "error": error_json(&error) }).to_string(),
+                    )
+                    .into_owned()
+                }));
+                output.push('\n');
+            }
+        })?;
+        Ok(exit)
+    }
+}
+
+impl ProofFlags {
+    pub fn statement<'a>(
+        &'a self,
+        url: &'a Url,
+        token: Option<&'a str>,
+        now: i64,
+    ) -> Statement<'a> {
+        Statement {
+            method: self.method.as_deref().unwrap_or("GET"),
+            url,
+            token,
+            nonce: self.nonce.as_deref(),
+            jti: self.jti.as_deref(),
+            now,
+        }
+    }
+
+    pub fn print(&self, ui: Ui, method: &str, url: &Url, headers: &Headers) -> Result<()> {
+        let lines = || headers.0.iter().map(|(name, value)| format!("{name}: {value}"));
+        let text = match self.format {
+            ProofFormat::Proof => headers.get(NAME).unwrap_or_default().to_owned(),
+            ProofFormat::Headers => lines().collect::<Vec<_>>().join("\n"),
+            ProofFormat::Curl => {
+                // With -X HEAD, curl would wait for a body.
+                let method = if method == "HEAD" {
+                    "--head".into()
+                } else {
+                    format!("-X {}", shell_word(method))
+                };
+                let glob = if url.as_str().contains(['[', '{']) { " --globoff" } else { "" };
+                let headers: String =
+                    lines().map(|line| format!(" -H {}", shell_word(&line))).collect();
+                format!("curl {method}{glob}{headers} {}", shell_word(url.as_str()))
+            }
+        };
+        Ok(ui.print(&ui.value(&self.format.to_string(), &text))?)
+    }
+}
+
+pub fn no_url() -> Error {
+    Error::usage("there is no URL for the request")
+        .hint("Pass --url, or give each batch line a url.")
+}

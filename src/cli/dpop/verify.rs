@@ -1,0 +1,136 @@
+//! `popkit dpop verify`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::verify_batch::Batch;
+use crate::cli::flags::issuer::{DecryptFlag, IssuerFlags};
+use crate::cli::flags::keys::KeyFlags;
+use crate::cli::flags::network::NetworkFlags;
+use crate::cli::flags::policy::PolicyFlags;
+use crate::cli::flags::secrets::TokenFlags;
+use crate::cli::flags::{by, non_empty};
+use crate::cli::ui::report;
+use crate::cli::{Context, Exit, Result};
+use crate::core::dpop::verify::{Expected, Policy, Verdict, check_replay};
+use crate::core::{Error, Secret, http};
+use crate::input::{capture, paste, source, text};
+use crate::store::replay;
+
+#[derive(Args)]
+#[command(after_help = examples!(
+    "popkit dpop verify proof.txt -X GET --url $API",
+    "popkit dpop verify proof.txt -X GET --url $API --token-file token.json --issuer $ISSUER",
+    "popkit dpop verify --request request.txt",
+))]
+pub struct Verify {
+    /// The proof: a file, - or the text
+    input: Option<String>,
+    /// The method of the request that the proof came with
+    #[arg(short = 'X', long, visible_alias = "htm", value_parser = by(http::parse_method))]
+    method: Option<String>,
+    /// The URL of that request
+    #[arg(long, visible_alias = "htu")]
+    url: Option<String>,
+    /// Take all from a raw HTTP request or a copied curl command in FILE
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["input", "batch"])]
+    request: Option<String>,
+    /// Verify each JSON line of FILE or stdin (proof, method, url, token, nonce, jkt, now)
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-", conflicts_with = "input")]
+    batch: Option<PathBuf>,
+    /// The thumbprint that the proof's key must have
+    #[arg(long, allow_hyphen_values = true, value_parser = by(non_empty))]
+    jkt: Option<String>,
+    /// The nonce that the proof must have
+    #[arg(long, allow_hyphen_values = true, value_parser = by(non_empty))]
+    nonce: Option<String>,
+    /// Refuse a proof that was accepted before: a SQLite file, or redis://HOST
+    #[arg(long, value_name = "STORE")]
+    replay_store: Option<String>,
+    #[command(flatten)]
+    policy: PolicyFlags,
+    #[command(flatten)]
+    token: TokenFlags,
+    #[command(flatten)]
+    issuer: IssuerFlags,
+    #[command(flatten)]
+    decrypt: DecryptFlag,
+    #[command(flatten)]
+    keys: KeyFlags,
+    #[command(flatten)]
+    network: NetworkFlags,
+}
+
+impl Verify {
+    pub fn run(self, context: &Context) -> Result {
+        self.url.as_deref().map(http::parse_url).transpose()?;
+        if self.request.is_none()
+            && self.batch.is_none()
+            && (self.method.is_none() || self.url.is_none())
+        {
+            return Err(no_request().into());
+        }
+        let store = self.replay_store.as_deref().map(replay::at).transpose()?;
+        let token = self.token.access_token()?;
+        let trust = self.issuer.trust(
+            context,
+            &self.keys.open(context.ui),
+            &self.network,
+            &self.decrypt,
+            self.policy.tolerance.leeway,
+        )?;
+        let expected = Expected {
+            method: self.method.as_deref().unwrap_or_default(),
+            url: self.url.as_deref().unwrap_or_default().trim(),
+            token: token.as_ref().map(Secret::expose),
+            jkt: self.jkt.as_deref(),
+            nonces: self.nonce.as_slice(),
+        };
+        // The clock is read after the input, which may have been slow to come.
+        let policy = || Policy { trust: trust.as_ref(), ..self.policy.at(context.clock.now()) };
+        if let Some(path) = &self.batch {
+            return Batch { context, policy: policy(), defaults: expected }.run(path, store);
+        }
+        let mut verdict = self.judge(expected, policy)?;
+        let mut exit = Exit::Success;
+        if let Some(mut store) = store {
+            let is_new = verdict.replay_entry().map(|entry| store.record_one(entry));
+            exit = is_new
+                .iter()
+                .find_map(|outcome| outcome.as_ref().err())
+                .map_or(exit, |error| error.kind.into());
+            verdict
+                .report
+                .replace(check_replay(is_new.as_ref().map(|outcome| outcome.as_ref().copied())));
+        }
+        Ok(report::verdict(context.ui, "DPoP proof", &verdict.into_report())?.max(exit))
+    }
+
+    fn judge<'a>(
+        &self,
+        expected: Expected<'_>,
+        policy: impl Fn() -> Policy<'a>,
+    ) -> Result<Verdict> {
+        if let Some(capture) = &self.request {
+            let is_text = capture.contains(char::is_whitespace);
+            let bytes = if is_text {
+                source::positional(Some(capture))
+            } else {
+                source::read(capture.as_ref())
+            }?;
+            let mut request = capture::parse(bytes.expose(), self.url.as_deref())?;
+            request.method = self.method.clone().unwrap_or(request.method);
+            return Ok(policy().verify_request(&request, expected));
+        }
+        let proof = text::decode(source::positional(self.input.as_deref())?.expose())
+            .and_then(|text| paste::token(text.expose()));
+        Ok(policy().verify(proof.as_ref().map(Secret::expose), expected))
+    }
+}
+
+pub fn no_request() -> Error {
+    Error::usage("verifying a proof needs the method and the URL of its request").hint(
+        "Pass --method and --url, or --request FILE. `popkit inspect` shows a proof without them.",
+    )
+}

@@ -1,0 +1,134 @@
+//! `popkit dpop verify --batch`.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use serde_json::json;
+
+use super::batch::{self, RequestLine};
+use super::verify::no_request;
+use crate::cli::exit::error_json;
+use crate::cli::{Context, Exit, Result};
+use crate::clock::Clock;
+use crate::core::dpop::Window;
+use crate::core::dpop::verify::{Expected, Policy, ReplayEntry};
+use crate::core::{self, Error, Secret, http, text};
+use crate::input::paste;
+use crate::store::replay::{MemoryStore, ReplayStore};
+
+pub struct Batch<'a> {
+    pub context: &'a Context,
+    pub policy: Policy<'a>,
+    /// From the flags.
+    pub defaults: Expected<'a>,
+}
+
+#[derive(Default)]
+struct Judged {
+    failed: Vec<&'static str>,
+    /// Present if every other check has passed.
+    entry: Option<ReplayEntry>,
+    /// Whether its clock stands still, so that it never grows too old.
+    is_timeless: bool,
+    error: Option<Error>,
+}
+
+impl Batch<'_> {
+    pub fn run(&self, path: &Path, mut shared: Option<Box<dyn ReplayStore>>) -> Result {
+        let (mut seen, mut exit) = (MemoryStore::holding(usize::MAX), Exit::Success);
+        let judge = |line: core::Result<&[u8]>| {
+            line.and_then(|line| self.judge(line)).unwrap_or_else(|error| Judged {
+                failed: vec!["format"],
+                error: Some(error),
+                ..Judged::default()
+            })
+        };
+        batch::run(self.context.ui, path, judge, |mut chunk, output| {
+            let now = Clock::SYSTEM.now();
+            let in_batch = |line: &Judged, entry: ReplayEntry| ReplayEntry {
+                now,
+                expires: if line.is_timeless { i64::MAX } else { entry.expires },
+                ..entry
+            };
+            exit = exit.max(refuse_replays(&mut chunk, &mut seen, in_batch));
+            if let Some(shared) = &mut shared {
+                exit = exit.max(refuse_replays(&mut chunk, &mut **shared, |_, entry| entry));
+            }
+            for (number, line) in chunk {
+                exit = exit.max(Exit::verdict(line.failed.is_empty()));
+                line.write(number, output);
+            }
+        })?;
+        Ok(exit)
+    }
+
+    fn judge(&self, content: &[u8]) -> core::Result<Judged> {
+        let line = RequestLine::parse(content)?;
+        let (method, token, own_time) = (line.method()?, line.token()?, line.now()?);
+        let expected = Expected {
+            method: method.as_deref().unwrap_or(self.defaults.method),
+            url: line.url.as_deref().unwrap_or(self.defaults.url),
+            token: token.as_ref().map(Secret::expose).or(self.defaults.token),
+            jkt: line.jkt.as_deref().or(self.defaults.jkt),
+            nonces: if line.nonce.is_some() { line.nonce.as_slice() } else { self.defaults.nonces },
+        };
+        if expected.method.is_empty() || expected.url.is_empty() {
+            return Err(
+                no_request().hint("Give the line a method and a url, or pass --method and --url.")
+            );
+        }
+        let proof = paste::token(
+            line.proof
+                .as_deref()
+                .ok_or_else(|| Error::input("malformed_line", "the line has no proof"))?,
+        );
+        let window = Window {
+            now: own_time.unwrap_or_else(|| self.context.clock.now()),
+            ..self.policy.window
+        };
+        let verdict =
+            Policy { window, ..self.policy }.verify(proof.as_ref().map(Secret::expose), expected);
+        let failed: Vec<&str> = verdict.report.failures().map(|check| check.id).collect();
+        Ok(Judged {
+            error: failed.contains(&"htu").then(|| http::parse_url(expected.url).err()).flatten(),
+            failed,
+            entry: verdict.replay_entry(),
+            is_timeless: own_time.is_some() || self.context.clock != Clock::SYSTEM,
+        })
+    }
+}
+
+impl Judged {
+    fn write(&self, number: usize, output: &mut String) {
+        let _ = match (&self.failed[..], &self.error) {
+            ([], _) => writeln!(output, r#"{{"line":{number},"valid":true,"failed":[]}}"#),
+            (failed, None) => {
+                writeln!(output, "{}", json!({ "line": number, "valid": false, "failed": failed }))
+            }
+            (failed, Some(error)) => {
+                writeln!(output, "{}", text::escape(&json!({ "line": number, "valid": false, "failed": failed, "error": error_json(error) }).to_string()))
+            }
+        };
+    }
+}
+
+/// Records the lines that are still valid. If the store fails, none of them is accepted.
+fn refuse_replays(
+    chunk: &mut [(usize, Judged)],
+    store: &mut dyn ReplayStore,
+    adapt: impl Fn(&Judged, ReplayEntry) -> ReplayEntry,
+) -> Exit {
+    let valid = chunk.iter_mut().filter_map(|(_, line)| Some((adapt(line, line.entry?), line)));
+    let (entries, lines): (Vec<ReplayEntry>, Vec<&mut Judged>) = valid.unzip();
+    let outcome = if entries.is_empty() { Ok(Vec::new()) } else { store.record(&entries) };
+    for (index, line) in lines.into_iter().enumerate() {
+        if !outcome.as_ref().is_ok_and(|are_new| are_new.get(index) == Some(&true)) {
+            *line = Judged {
+                failed: vec!["replay"],
+                error: outcome.as_ref().err().cloned(),
+                ..Judged::default()
+            };
+        }
+    }
+    outcome.map_or_else(|error| error.kind.into(), |_| Exit::Success)
+}

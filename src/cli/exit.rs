@@ -1,0 +1,99 @@
+//! Exit codes, and how an error ends the program.
+
+use std::process::ExitCode;
+
+use clap::ColorChoice;
+use serde_json::{Value, json};
+
+use super::ui::Ui;
+use crate::core::{Error, ErrorKind, text};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Success = 0,
+    Refused = 1,
+    Input = 2,
+    Unreachable = 3,
+}
+
+impl Exit {
+    pub fn verdict(is_valid: bool) -> Self {
+        if is_valid { Self::Success } else { Self::Refused }
+    }
+}
+
+impl From<ErrorKind> for Exit {
+    fn from(kind: ErrorKind) -> Self {
+        match kind {
+            ErrorKind::Refused => Self::Refused,
+            ErrorKind::Input => Self::Input,
+            ErrorKind::Unreachable => Self::Unreachable,
+        }
+    }
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
+    }
+}
+
+/// The underlying error, with the context of the whole chain in its message.
+pub fn flatten(error: &anyhow::Error) -> Error {
+    let root = error.downcast_ref::<Error>().cloned().unwrap_or_else(|| Error::input("io", ""));
+    Error { message: format!("{error:#}"), ..root }
+}
+
+pub fn failure(error: &anyhow::Error, ui: Ui) -> Exit {
+    let error = flatten(error);
+    ui.error(&error);
+    if ui.json {
+        let _ = ui.print_json(&json!({ "error": error_json(&error) }));
+    }
+    error.kind.into()
+}
+
+pub fn error_json(error: &Error) -> Value {
+    let mut object = crate::core::json::object([
+        ("code", error.code.into()),
+        ("message", error.message.as_str().into()),
+    ]);
+    object.extend(error.hint.clone().map(|hint| ("hint".to_owned(), hint.into())));
+    object.extend(error.server.clone().map(|server| ("server".to_owned(), *server)));
+    object.into()
+}
+
+/// Also ends `--help` and `--version`, which clap reports as errors.
+pub fn bad_usage(error: &clap::Error) -> Exit {
+    if !error.use_stderr() {
+        let _ = error.print();
+        return Exit::Success;
+    }
+    // clap quotes the argument that it stumbled on, which may be a key or a token.
+    let is_sensitive = |argument: &String| {
+        argument.len() > 40 && !argument.contains("://") || argument.contains("pin-value")
+    };
+    let arguments: Vec<String> = std::env::args_os()
+        .skip(1)
+        .map(|argument| argument.to_string_lossy().into_owned())
+        .collect();
+    let hide = |message: String, argument: &String| {
+        message.replace(&format!("'{argument}'"), &format!("'{}'", text::shorten(argument, 10)))
+    };
+    let message =
+        arguments.iter().filter(|argument| is_sensitive(argument)).fold(error.to_string(), hide);
+    let ui = Ui::new(
+        arguments.iter().any(|argument| argument == "--json"),
+        false,
+        false,
+        ColorChoice::Auto,
+    );
+    ui.raw_note(&text::escape_lines(&message));
+    if ui.json {
+        let summary =
+            message.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let summary = summary.split_whitespace().collect::<Vec<_>>().join(" ");
+        let _ = ui.print_json(&json!({ "error": error_json(&Error::usage(summary)) }));
+    }
+    Exit::Input
+}

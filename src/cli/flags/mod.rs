@@ -1,0 +1,67 @@
+//! Groups of flags that several commands share, so that one idea has one name.
+//!
+//! A doc comment on a group would become the summary of each command that uses it, so groups
+//! have plain comments.
+
+pub mod client;
+pub mod grant;
+pub mod issuer;
+pub mod keys;
+pub mod network;
+pub mod output;
+pub mod policy;
+pub mod secrets;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde_json::Value;
+
+use crate::core::{Error, Named, Result};
+
+/// Accepts the names of an enum's variants.
+pub fn named<T: Named>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::ALL.iter().map(|variant| variant.name()))
+        .try_map(|name| T::from_name(&name).ok_or("unknown name"))
+}
+
+/// Accepts what `parse` does, and adds its hint to the message.
+pub fn by<T: 'static>(
+    parse: fn(&str) -> Result<T>,
+) -> impl Fn(&str) -> std::result::Result<T, String> + Clone + Send + Sync {
+    move |text| {
+        parse(text).map_err(|error| {
+            format!(
+                "{error}{}",
+                error.hint.as_ref().map(|hint| format!(". {hint}")).unwrap_or_default()
+            )
+        })
+    }
+}
+
+/// `name=value`.
+pub fn pair(text: &str) -> Result<(String, String)> {
+    let pair = text.split_once('=').filter(|(name, _)| !name.is_empty());
+    pair.map(|(name, value)| (name.to_owned(), value.to_owned()))
+        .ok_or_else(|| Error::usage("expected name=value"))
+}
+
+/// `name=text` or `name:=json`.
+pub fn member(text: &str) -> Result<(String, Value)> {
+    let (name, value) = pair(text).map_err(|_| Error::usage("expected name=text or name:=json"))?;
+    match name.strip_suffix(':') {
+        Some(name) => Ok((
+            name.to_owned(),
+            serde_json::from_str(&value)
+                .map_err(|error| Error::usage(format!("what follows := is not JSON ({error})")))?,
+        )),
+        None => Ok((name, value.into())),
+    }
+}
+
+pub fn non_empty(text: &str) -> Result<String> {
+    if text.is_empty() { Err(Error::usage("it is empty")) } else { Ok(text.to_owned()) }
+}
+
+/// A variable that is set and not empty. Flags win over it, and help never shows its value.
+pub fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.is_empty())
+}

@@ -1,0 +1,66 @@
+//! A verifier's own rules.
+
+use clap::Args;
+
+use super::{by, named};
+use crate::core::dpop::verify::Policy;
+use crate::core::dpop::{Spec, Window};
+use crate::core::jose::Alg;
+use crate::core::report::Report;
+use crate::core::time;
+
+#[derive(Args)]
+#[command(next_help_heading = "Rules")]
+pub struct PolicyFlags {
+    /// How old a proof may be
+    #[arg(long, value_name = "DURATION", default_value = "300", value_parser = by(time::parse_duration))]
+    max_age: i64,
+    /// Accept only these algorithms [default: every asymmetric one]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = named::<Alg>(), hide_possible_values = true)]
+    algs: Vec<Alg>,
+    /// Whose rules apply
+    #[arg(long, default_value = "rfc9449", value_parser = named::<Spec>())]
+    spec: Spec,
+    #[command(flatten)]
+    pub tolerance: ToleranceFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Rules")]
+pub struct ToleranceFlags {
+    /// Allowance for clocks that differ: how far ahead iat may be, and the grace on exp and nbf
+    #[arg(long, value_name = "DURATION", default_value = "30", value_parser = by(time::parse_duration))]
+    pub leeway: i64,
+    #[command(flatten)]
+    pub strictness: StrictFlag,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Rules")]
+pub struct StrictFlag {
+    /// Treat warnings as failures
+    #[arg(long)]
+    pub strict: bool,
+}
+
+impl PolicyFlags {
+    pub fn at(&self, now: i64) -> Policy<'_> {
+        let window = Window { now, max_age: self.max_age, leeway: self.tolerance.leeway };
+        Policy {
+            window,
+            algs: &self.algs,
+            spec: self.spec,
+            strict: self.tolerance.strictness.strict,
+            trust: None,
+        }
+    }
+}
+
+impl StrictFlag {
+    pub fn apply(&self, mut report: Report) -> Report {
+        if self.strict {
+            report.make_strict();
+        }
+        report
+    }
+}

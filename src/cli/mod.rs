@@ -1,0 +1,155 @@
+//! The command line: each command parses its flags, resolves them, calls down and renders.
+//! One definition feeds the help, the man pages and the completions.
+
+/// The end of a command's help. The tests run every line of it.
+macro_rules! examples {
+    ($($line:literal),+ $(,)?) => { concat!("Examples:", $("\n  ", $line),+) };
+}
+
+mod call;
+mod cnf;
+mod completions;
+mod demo;
+mod dpop;
+mod exit;
+mod flags;
+mod inspect;
+mod jwe;
+mod key;
+mod keygen;
+mod profile;
+mod serve;
+mod setup;
+mod thumbprint;
+mod token;
+mod ui;
+
+use std::process::ExitCode;
+
+use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use self::exit::Exit;
+use self::ui::Ui;
+use crate::clock::Clock;
+use crate::core::time;
+
+/// An error here carries the flag or file that it came from as context.
+type Result<T = Exit> = anyhow::Result<T>;
+
+/// OAuth proof-of-possession: keys, DPoP proofs, bound tokens, and why a proof fails
+#[derive(Parser)]
+#[command(name = "popkit", version, max_term_width = 100, after_help = concat!(
+    "Exit codes: 0 success, 1 a check failed or the server refused, 2 bad usage or input,\n",
+    "3 no usable answer from the server.\n\n",
+    examples!("popkit demo", "popkit keygen -o new.jwk", "popkit dpop sign --key key.jwk --url $API | popkit inspect"),
+))]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: GlobalFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "General", next_display_order = 900)]
+struct GlobalFlags {
+    /// Print the result, or the error, as JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Trace HTTP exchanges, and show every check of a report
+    #[arg(short, long, global = true)]
+    verbose: bool,
+    /// Do not hide secrets in the trace
+    #[arg(long, global = true)]
+    show_secrets: bool,
+    /// Set the clock: Unix seconds or RFC 3339
+    #[arg(long, global = true, value_name = "TIME", value_parser = flags::by(time::parse_instant))]
+    now: Option<i64>,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+}
+
+// `defer` builds only the command that is run, which shortens every start.
+#[derive(Subcommand)]
+#[command(defer = true)]
+enum Command {
+    /// Walk through a whole flow against a local server
+    Demo(demo::Demo),
+    /// Make a private or symmetric key
+    Keygen(keygen::Keygen),
+    /// Print the thumbprint of a key or certificate
+    Thumbprint(thumbprint::Thumbprint),
+    /// Convert and explain keys
+    #[command(subcommand)]
+    Key(key::KeyCommand),
+    /// Sign, verify, audit and craft DPoP proofs; probe a server
+    #[command(subcommand)]
+    Dpop(dpop::DpopCommand),
+    /// Get, renew, introspect, revoke, mint and verify tokens
+    #[command(subcommand)]
+    Token(token::TokenCommand),
+    /// Call a protected resource with a bound token
+    Call(Box<call::Call>),
+    /// Explain and confirm what a token is bound to
+    #[command(subcommand)]
+    Cnf(cnf::CnfCommand),
+    /// Wrap and unwrap keys with JWE
+    #[command(subcommand)]
+    Jwe(jwe::JweCommand),
+    /// Decode and explain a proof, token, key or challenge
+    Inspect(inspect::Inspect),
+    /// List, show and remove saved profiles
+    #[command(subcommand)]
+    Profile(profile::ProfileCommand),
+    /// Run a local authorization and resource server for development
+    Serve(serve::Serve),
+    /// Print completions for a shell
+    Completions(completions::Completions),
+}
+
+/// What every command works with.
+struct Context {
+    ui: Ui,
+    clock: Clock,
+}
+
+/// The whole definition, for man pages and completions.
+pub fn command() -> clap::Command {
+    let mut command = Cli::command();
+    command.build();
+    command
+}
+
+pub fn run() -> ExitCode {
+    let parsed = Cli::command()
+        .try_get_matches()
+        .and_then(|mut matches| Cli::from_arg_matches_mut(&mut matches));
+    let Cli { command, global } = match parsed {
+        Ok(cli) => cli,
+        Err(error) => return exit::bad_usage(&error).into(),
+    };
+    let ui = Ui::new(global.json, global.verbose, global.show_secrets, global.color);
+    let context = Context { ui, clock: global.now.map_or(Clock::SYSTEM, Clock::Fixed) };
+    command.run(&context).unwrap_or_else(|error| exit::failure(&error, ui)).into()
+}
+
+impl Command {
+    fn run(self, context: &Context) -> Result {
+        match self {
+            Self::Demo(command) => command.run(context),
+            Self::Keygen(command) => command.run(context),
+            Self::Thumbprint(command) => command.run(context),
+            Self::Key(command) => command.run(context),
+            Self::Dpop(command) => command.run(context),
+            Self::Token(command) => command.run(context),
+            Self::Call(command) => command.run(context),
+            Self::Cnf(command) => command.run(context),
+            Self::Jwe(command) => command.run(context),
+            Self::Inspect(command) => command.run(context),
+            Self::Profile(command) => command.run(context),
+            Self::Serve(command) => command.run(context),
+            Self::Completions(command) => command.run(context),
+        }
+    }
+}

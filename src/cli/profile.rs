@@ -1,0 +1,134 @@
+//! `popkit profile`: list, show and remove.
+
+use clap::{Args, Subcommand};
+use serde_json::Value;
+
+use super::ui::report;
+use super::{Context, Exit, Result};
+use crate::core::json::{self, Object};
+use crate::core::key::jwk;
+use crate::core::oauth::Endpoint;
+use crate::core::secret::HIDDEN;
+use crate::core::{text, time};
+use crate::store::profile::{Profile, StoredKey};
+use crate::store::profiles::Profiles;
+
+#[derive(Subcommand)]
+#[command(defer = true, after_help = concat!("Profiles live under POPKIT_HOME, else in the platform's state folder.\n\n", examples!("popkit profile list")))]
+pub enum ProfileCommand {
+    /// List the profiles
+    #[command(after_help = examples!("popkit profile list"))]
+    List,
+    /// Show a profile, with its secrets hidden unless --show-secrets
+    #[command(after_help = examples!("popkit profile show demo"))]
+    Show(ProfileName),
+    /// Delete a profile with its key and tokens; nothing is revoked
+    #[command(after_help = examples!("popkit profile remove demo"))]
+    Remove(ProfileName),
+}
+
+#[derive(Args)]
+pub struct ProfileName {
+    /// The profile
+    #[arg(required_unless_present = "profile")]
+    name: Option<String>,
+    #[arg(long, hide = true, conflicts_with = "name")]
+    profile: Option<String>,
+}
+
+impl ProfileCommand {
+    pub fn run(self, context: &Context) -> Result {
+        let (ui, profiles) = (context.ui, Profiles::locate()?);
+        match self {
+            Self::List => list(context, &profiles)?,
+            Self::Show(named) if ui.show_secrets => ui.print_json(&profiles.load(named.get())?)?,
+            Self::Show(named) => {
+                let mut facts =
+                    facts(named.get(), &profiles.load(named.get())?, context.clock.now());
+                facts.insert("file".into(), profiles.path(named.get())?.to_string_lossy().into());
+                if ui.json {
+                    ui.print_json(&facts)
+                } else {
+                    ui.write(report::facts(&facts).trim_start().as_bytes())
+                }?;
+            }
+            Self::Remove(named) => profiles.remove(named.get())?,
+        }
+        Ok(Exit::Success)
+    }
+}
+
+impl ProfileName {
+    fn get(&self) -> &str {
+        self.name.as_deref().or(self.profile.as_deref()).unwrap_or_default()
+    }
+}
+
+/// A profile that cannot be read is listed with the reason, and hides no other.
+fn list(context: &Context, profiles: &Profiles) -> Result<()> {
+    let entry = |name: &String| match profiles.load(name) {
+        Ok(profile) => facts(name, &profile, context.clock.now()),
+        Err(error) => {
+            json::object([("name", name.as_str().into()), ("error", error.message.into())])
+        }
+    };
+    let entries: Vec<Object> = profiles.names().iter().map(entry).collect();
+    if context.ui.json {
+        return Ok(context.ui.print_json(&serde_json::json!({ "profiles": entries }))?);
+    }
+    if entries.is_empty() {
+        context.ui.note("There are no profiles. `popkit token request … --save NAME` makes one.");
+    }
+    for entry in &entries {
+        let columns = ["name", "issuer", "client_id", "binding", "error"]
+            .into_iter()
+            .filter_map(|name| json::string(entry, name));
+        context.ui.print(&columns.map(text::escape).collect::<Vec<_>>().join("\t"))?;
+    }
+    Ok(())
+}
+
+fn facts(name: &str, profile: &Profile, now: i64) -> Object {
+    let Profile { setup, tokens, access, .. } = profile;
+    let key = tokens.issued_key.as_ref().or(setup.binding.key.as_ref());
+    let jkt = if let Some(StoredKey::Jwk(members)) = key {
+        jwk::decode_public(members).ok().map(|public| public.value.jkt())
+    } else {
+        None
+    };
+    let token_endpoint = setup.server.url(Endpoint::Token, false);
+    let response = json::redacted(tokens.response.members());
+    let mut facts = json::object([
+        ("name", name.into()),
+        ("issuer", setup.server.issuer.as_deref().or(token_endpoint).into()),
+        ("token_endpoint", token_endpoint.into()),
+        ("client_id", setup.client.id.as_str().into()),
+        ("auth", setup.client.auth.to_string().into()),
+        ("client_secret", setup.client.secret.as_ref().map(|_| HIDDEN).into()),
+        ("client_key", setup.client.key.as_ref().map(describe).into()),
+        ("grant", profile.grant.to_string().into()),
+        ("scope", access.scope.clone().into()),
+        ("resources", access.resources.clone().into()),
+        ("binding", setup.binding.kind.to_string().into()),
+        ("key", key.map(describe).into()),
+        ("jkt", jkt.into()),
+        ("token_type", tokens.response.token_type().into()),
+        ("expires_at", tokens.expires_at.into()),
+        ("expires", tokens.expires_at.map(|expiry| time::relative(expiry, now)).into()),
+        ("refresh_token", tokens.refresh_token.as_ref().map(|_| HIDDEN).into()),
+        ("rs_cnf", response.get("rs_cnf").cloned().into()),
+        ("profile", response.get("profile").cloned().into()),
+        ("nonces_for", profile.nonces.keys().cloned().collect()),
+    ]);
+    facts.retain(|_, value| *value != Value::Null);
+    facts
+}
+
+fn describe(key: &StoredKey) -> String {
+    match key {
+        StoredKey::Jwk(members) => {
+            jwk::decode(members).map_or_else(|error| error.message, |key| key.value.describe())
+        }
+        StoredKey::Reference { location, .. } => text::shorten(location, 200).into_owned(),
+    }
+}

@@ -1,0 +1,157 @@
+//! The terminal: results on stdout, everything else on stderr, and foreign text escaped on both.
+
+pub mod progress;
+pub mod report;
+pub mod trace;
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::ColorChoice;
+use colored::{Color, Colorize};
+use serde::Serialize;
+
+use crate::core::{Error, Result, text};
+
+const WIDTH: usize = 80;
+
+static STDOUT_IS_CLOSED: AtomicBool = AtomicBool::new(false);
+
+#[derive(Debug, Clone, Copy)]
+pub struct Ui {
+    pub json: bool,
+    pub verbose: bool,
+    pub show_secrets: bool,
+    color: ColorChoice,
+}
+
+/// Colours for one stream.
+#[derive(Debug, Clone, Copy)]
+pub struct Palette {
+    is_on: bool,
+}
+
+impl Ui {
+    pub fn new(json: bool, verbose: bool, show_secrets: bool, color: ColorChoice) -> Self {
+        Self { json, verbose, show_secrets, color }
+    }
+
+    /// A reader that has gone away is no error: the rest of the output is dropped.
+    pub fn write(self, bytes: &[u8]) -> Result<()> {
+        let mut stdout = io::stdout().lock();
+        match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                STDOUT_IS_CLOSED.store(true, Ordering::Relaxed);
+                Ok(())
+            }
+            other => other.map_err(|error| {
+                Error::input("unwritable_file", format!("cannot write to stdout: {}", error.kind()))
+            }),
+        }
+    }
+
+    pub fn is_closed(self) -> bool {
+        STDOUT_IS_CLOSED.load(Ordering::Relaxed)
+    }
+
+    /// Bytes from elsewhere: as they are into a pipe or file, escaped onto a terminal.
+    pub fn write_foreign(self, bytes: &[u8]) -> Result<()> {
+        if !io::stdout().is_terminal() {
+            return self.write(bytes);
+        }
+        let text = String::from_utf8_lossy(bytes).replace("\r\n", "\n").replace('\t', "    ");
+        self.write(text.split('\n').map(text::escape).collect::<Vec<_>>().join("\n").as_bytes())
+    }
+
+    pub fn print(self, line: &str) -> Result<()> {
+        self.write(format!("{line}\n").as_bytes())
+    }
+
+    pub fn print_json(self, value: &impl Serialize) -> Result<()> {
+        self.print(&pretty_json(value))
+    }
+
+    /// A result that is one value: bare, or as the member `name` under `--json`.
+    pub fn value(self, name: &str, value: &str) -> String {
+        if self.json { pretty_json(&serde_json::json!({ name: value })) } else { value.to_owned() }
+    }
+
+    pub fn note(self, message: &str) {
+        self.labelled(None, message);
+    }
+
+    pub fn warn(self, message: &str) {
+        self.labelled(Some(("warning:", Color::Yellow)), message);
+    }
+
+    pub fn error(self, error: &Error) {
+        self.labelled(Some(("error:", Color::Red)), &error.message);
+        for hint in error.hint.iter().flat_map(|hint| hint.lines()) {
+            self.labelled(Some(("hint:", Color::Cyan)), hint);
+        }
+    }
+
+    /// For text that is already escaped and laid out.
+    pub fn raw_note(self, text: &str) {
+        let _ = writeln!(io::stderr(), "{text}");
+    }
+
+    /// Writes notes from a thread of its own, and drops them if nobody reads stderr, so that a
+    /// full pipe cannot stop a server.
+    pub fn background_log(self) -> impl Fn(&str) + Send + Sync {
+        let (sender, lines) = std::sync::mpsc::sync_channel::<String>(1024);
+        std::thread::spawn(move || lines.iter().for_each(|line| self.note(&line)));
+        move |line| drop(sender.try_send(text::shorten(line, 1000).into_owned()))
+    }
+
+    pub fn stdout_palette(self) -> Palette {
+        self.palette(io::stdout().is_terminal())
+    }
+
+    /// Wrapped only on a terminal, so that a log has one line to search.
+    fn labelled(self, label: Option<(&str, Color)>, message: &str) {
+        let is_terminal = io::stderr().is_terminal();
+        let (width, label) = label.map_or((0, String::new()), |(label, color)| {
+            (label.len() + 1, self.palette(is_terminal).paint(label, color) + " ")
+        });
+        let message =
+            if is_terminal { wrap(message, width) } else { text::escape(message).into_owned() };
+        self.raw_note(&format!("{label}{message}"));
+    }
+
+    fn palette(self, is_terminal: bool) -> Palette {
+        let is_unwanted = || {
+            std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+                || std::env::var_os("TERM").is_some_and(|term| term == "dumb")
+        };
+        Palette {
+            is_on: self.color == ColorChoice::Always
+                || self.color == ColorChoice::Auto && is_terminal && !is_unwanted(),
+        }
+    }
+}
+
+impl Palette {
+    pub fn paint(self, text: &str, color: Color) -> String {
+        if !self.is_on {
+            return text.to_owned();
+        }
+        // Each stream has decided for itself; the crate would look at stdout alone.
+        colored::control::set_override(true);
+        text.color(color).bold().to_string()
+    }
+}
+
+/// JSON leaves C1 controls and direction marks unescaped, so they are escaped here.
+pub fn pretty_json(value: &impl Serialize) -> String {
+    text::escape_lines(&serde_json::to_string_pretty(value).unwrap_or_default())
+}
+
+/// Escapes `text` and wraps it for a column that starts at `indent`. Words are never split, so
+/// that URLs and thumbprints can be copied.
+pub fn wrap(text: &str, indent: usize) -> String {
+    let options = textwrap::Options::new(WIDTH - indent)
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::wrap(&text::escape(text), options).join(&format!("\n{:indent$}", ""))
+}

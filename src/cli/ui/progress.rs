@@ -1,0 +1,30 @@
+//! Progress on stderr. indicatif draws nothing unless that is a terminal.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// For a transfer or a long file, with its length if that is known.
+pub fn bytes(length: Option<u64>) -> ProgressBar {
+    match length {
+        Some(length) => styled(
+            ProgressBar::new(length),
+            "{wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}",
+        ),
+        None => styled(ProgressBar::no_length(), "{bytes} {bytes_per_sec}"),
+    }
+}
+
+/// For a wait of unknown length.
+pub fn spinner(message: &str) -> ProgressBar {
+    let spinner = styled(ProgressBar::new_spinner(), "{spinner} {msg} ({elapsed})")
+        .with_message(message.to_owned());
+    spinner.enable_steady_tick(Duration::from_millis(150));
+    spinner
+}
+
+fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    bar.with_style(style).with_finish(ProgressFinish::AndClear)
+}

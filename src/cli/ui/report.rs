@@ -1,0 +1,226 @@
+//! The one renderer of reports: the verdict first, then what is wrong, then the rest.
+
+use std::fmt::Write;
+
+use colored::Color;
+use serde_json::Value;
+
+use super::{Palette, Ui, WIDTH, wrap};
+use crate::cli::Exit;
+use crate::core::describe::Description;
+use crate::core::json::Object;
+use crate::core::report::{Check, Report, Status};
+use crate::core::{Result, text};
+
+/// Where messages and values begin.
+const COLUMN: usize = 18;
+/// A longer name of a fact does not push the other values aside.
+const WIDEST_NAME: usize = 28;
+
+/// Prints a verdict on `subject`, such as "DPoP proof".
+pub fn verdict(ui: Ui, subject: &str, report: &Report) -> Result<Exit> {
+    match ui.json {
+        true => ui.print_json(&report.to_json())?,
+        false => ui.write(
+            format!(
+                "{}\n\n{}{}",
+                headline(ui, subject, report),
+                checks(ui, report),
+                facts(&report.facts)
+            )
+            .as_bytes(),
+        )?,
+    }
+    Ok(Exit::verdict(report.is_valid()))
+}
+
+/// Prints a look at something. It has no `valid`, since nothing was verified.
+pub fn description(ui: Ui, Description { kind, report }: &Description) -> Result<Exit> {
+    if ui.json {
+        let mut object =
+            crate::core::json::object([("kind", (*kind).into()), ("verified", false.into())]);
+        object.extend(report.to_json().into_iter().filter(|(name, _)| name != "valid"));
+        ui.print_json(&object)?;
+    } else {
+        let caution = if matches!(*kind, "key" | "www-authenticate") {
+            ""
+        } else {
+            ": decoded, NOT verified"
+        };
+        let headline = ui.stdout_palette().paint(&format!("{kind}{caution}"), Color::Cyan);
+        let body = [facts(&report.facts), checks(Ui { verbose: true, ..ui }, report)]
+            .map(|part| part.trim_matches('\n').to_owned());
+        ui.print(format!("{headline}\n\n{}", body.join("\n\n").trim_matches('\n')).as_str())?;
+    }
+    Ok(Exit::verdict(report.is_valid()))
+}
+
+pub fn headline(ui: Ui, subject: &str, report: &Report) -> String {
+    let named = |status: Status| {
+        let checks = report.checks.iter().filter(|check| check.status == status);
+        text::list(checks.map(|check| {
+            check.cause.map_or(check.id.to_owned(), |cause| format!("{} ({cause})", check.id))
+        }))
+    };
+    let (word, color, rest) = match (named(Status::Fail), named(Status::Warn)) {
+        (failed, _) if !failed.is_empty() => {
+            ("INVALID", Color::Red, format!("{subject}: fails at {failed}"))
+        }
+        (_, warned) if !warned.is_empty() => {
+            ("VALID", Color::Yellow, format!("{subject}, with a warning on {warned}"))
+        }
+        _ => ("VALID", Color::Green, subject.to_owned()),
+    };
+    format!("{} {}", ui.stdout_palette().paint(word, color), wrap(&rest, word.len() + 1))
+}
+
+/// When something is wrong, the checks that passed share one line, so that it stands out.
+pub fn checks(ui: Ui, report: &Report) -> String {
+    let palette = ui.stdout_palette();
+    let mut text = findings(ui, report);
+    let with = |status: Status| report.checks.iter().filter(move |check| check.status == status);
+    if text.is_empty() || ui.verbose {
+        text.extend(with(Status::Pass).map(|check| row(palette, check)));
+    } else if with(Status::Pass).next().is_some() {
+        let _ = writeln!(
+            text,
+            "{}  {}",
+            label(palette, Status::Pass),
+            wrap(&text::list(with(Status::Pass).map(|check| check.id)), 6)
+        );
+    }
+    text.extend(with(Status::Skip).map(|check| row(palette, check)));
+    text
+}
+
+/// The failures and warnings alone.
+pub fn findings(ui: Ui, report: &Report) -> String {
+    let mut found: Vec<&Check> =
+        report.checks.iter().filter(|check| check.status <= Status::Warn).collect();
+    found.sort_by_key(|check| check.status);
+    found.into_iter().map(|check| row(ui.stdout_palette(), check) + "\n").collect()
+}
+
+pub fn label(palette: Palette, status: Status) -> String {
+    match status {
+        Status::Fail => palette.paint("FAIL", Color::Red),
+        Status::Warn => palette.paint("WARN", Color::Yellow),
+        Status::Pass => palette.paint(status.name(), Color::Green),
+        Status::Skip => status.name().to_owned(),
+    }
+}
+
+/// Each fact on its own lines, with objects as dotted names.
+pub fn facts(facts: &Object) -> String {
+    let mut rows = Vec::new();
+    facts.iter().for_each(|(name, value)| flatten(name.clone(), value, &mut rows));
+    let widest =
+        rows.iter().map(|(name, _)| name.len() + 1).filter(|width| *width <= WIDEST_NAME).max();
+    let width = widest.unwrap_or_default();
+    let rows = rows.into_iter().map(|(name, value)| {
+        column(&format!("{:width$}", format!("{} ", text::escape(&name))), &value)
+    });
+    rows.fold(
+        String::new(),
+        |text, row| if text.is_empty() { format!("\n{row}") } else { text + &row },
+    )
+}
+
+fn flatten(name: String, value: &Value, rows: &mut Vec<(String, String)>) {
+    match value {
+        Value::Null => {}
+        Value::Object(members) => members
+            .iter()
+            .for_each(|(member, value)| flatten(format!("{name}.{member}"), value, rows)),
+        Value::Array(items) => match &items[..] {
+            [] => {}
+            [only] if only.is_object() => flatten(name, only, rows),
+            _ if items.iter().all(Value::is_string) => {
+                rows.push((name, text::list(items.iter().filter_map(Value::as_str))))
+            }
+            _ => items
+                .iter()
+                .enumerate()
+                .for_each(|(index, item)| flatten(format!("{name}.{index}"), item, rows)),
+        },
+        // Quotes keep "1700000000" apart from the number.
+        Value::String(text) if text.parse::<f64>().is_err() && !text.is_empty() => {
+            rows.push((name, text::shorten(text, 400).into_owned()))
+        }
+        other => rows.push((name, other.to_string())),
+    }
+}
+
+fn row(palette: Palette, check: &Check) -> String {
+    let mut text = format!(
+        "{}  {}",
+        label(palette, check.status),
+        &column(&format!("      {}", check.id), &check.message)[6..]
+    );
+    let mut detail =
+        |name: &str, value: &str| text.push_str(&column(&format!("      {name}"), value));
+    if check.status > Status::Warn {
+        check.hint.iter().for_each(|hint| detail("", hint));
+        return text;
+    }
+    if let Some((expected, actual)) = check.expected.as_ref().zip(check.actual.as_ref()) {
+        let difference = Difference::between(&text::escape(expected), &text::escape(actual));
+        let _ = write!(
+            text,
+            "{:COLUMN$}{}\n{:COLUMN$}{}\n",
+            "      expected", difference.expected, "      actual", difference.actual
+        );
+        text.extend(difference.position.map(|position| {
+            format!("{:width$}{}\n", "", palette.paint("^", Color::Red), width = COLUMN + position)
+        }));
+    }
+    for (name, value) in
+        [("cause", check.cause), ("fix", check.hint.as_deref()), ("spec", check.spec)]
+    {
+        text.extend(value.map(|value| column(&format!("      {name}"), value)));
+    }
+    text
+}
+
+/// A name, and a value in the second column. A value too long for it gets a line of its own.
+fn column(name: &str, value: &str) -> String {
+    let start = COLUMN.max(name.chars().count() + usize::from(!name.ends_with(' ')));
+    let longest =
+        text::escape(value).split(' ').map(|word| word.chars().count()).max().unwrap_or_default();
+    match start < WIDTH / 2 && (start + longest <= WIDTH || longest > WIDTH - 2) {
+        true => format!("{name:start$}{}\n", wrap(value, start)),
+        false => format!("{name}\n  {}\n", wrap(value, 2)),
+    }
+}
+
+/// Two values cut to the width of a line around the place where they first differ.
+struct Difference {
+    expected: String,
+    actual: String,
+    /// Left out if the values are not near each other, as it would then point at nothing.
+    position: Option<usize>,
+}
+
+impl Difference {
+    fn between(expected: &str, actual: &str) -> Self {
+        const ROOM: usize = WIDTH - COLUMN;
+        let common =
+            expected.chars().zip(actual.chars()).take_while(|(left, right)| left == right).count();
+        let longest = expected.chars().count().max(actual.chars().count());
+        let start = if longest > ROOM && common > ROOM - 12 { common - ROOM / 2 } else { 0 };
+        let window = |value: &str| {
+            let rest: String = "…".chars().take(start).chain(value.chars().skip(start)).collect();
+            if rest.chars().count() > ROOM {
+                text::shorten(&rest, ROOM - 1).into_owned()
+            } else {
+                rest
+            }
+        };
+        let are_near = common >= 3 || expected.eq_ignore_ascii_case(actual);
+        Self {
+            expected: window(expected),
+            actual: window(actual),
+            position: are_near.then_some(common - start + usize::from(start > 0)),
+        }
+    }
+}

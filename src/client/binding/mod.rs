@@ -1,0 +1,123 @@
+//! The binding: how a token request is dressed, its response checked, and the token presented.
+
+mod bearer;
+mod dpop;
+mod pop;
+
+pub use bearer::{Mtls, Unbound};
+pub use dpop::Dpop;
+pub use pop::{Pop, PopKey};
+
+use super::message::{Form, Outgoing};
+use crate::core::cnf::{self, Sources};
+use crate::core::dpop::proof::Prover;
+use crate::core::http::Headers;
+use crate::core::key::Key;
+use crate::core::oauth::{Access, TokenResponse};
+use crate::core::token::Token;
+use crate::core::{Error, Result};
+
+/// The code of the error for a token that is not bound at all. `--allow-bearer` waives it.
+pub const NOT_BOUND: &str = "not_bound";
+
+pub trait Binding {
+    /// Parameters for the authorization request.
+    fn authorization_form(&self) -> Form {
+        Form::default()
+    }
+
+    /// Parameters for the token request.
+    fn token_form(&self) -> Form {
+        Form::default()
+    }
+
+    /// The parameters that name the resource server.
+    fn target_form(&self, access: &Access) -> Form {
+        standard_target(access)
+    }
+
+    /// Headers for a request to the token or PAR endpoint.
+    fn token_headers(&self, _request: &Outgoing, _occasion: Occasion<'_>) -> Result<Headers> {
+        Ok(Headers::default())
+    }
+
+    /// Refuses a response whose token is not bound as asked.
+    fn confirm(&self, response: &TokenResponse) -> Result<Confirmed>;
+
+    /// Headers that present `token` in `request`.
+    fn present(&self, token: &str, request: &Outgoing, occasion: Occasion<'_>) -> Result<Headers>;
+
+    fn prover(&self) -> Option<&Prover> {
+        None
+    }
+}
+
+/// What changes from one try to the next.
+#[derive(Debug, Clone, Copy)]
+pub struct Occasion<'a> {
+    pub nonce: Option<&'a str>,
+    pub now: i64,
+}
+
+pub struct Confirmed {
+    /// One sentence on how far the binding could be confirmed.
+    pub summary: String,
+    /// The key that the server made.
+    pub issued_key: Option<Key>,
+}
+
+fn standard_target(access: &Access) -> Form {
+    Form::default()
+        .with_each("resource", &access.resources)
+        .with_each("audience", &access.audiences)
+}
+
+fn expect_type(response: &TokenResponse, accepted: &[&str]) -> Result<()> {
+    if accepted.iter().any(|name| response.is_type(name)) {
+        return Ok(());
+    }
+    let actual = response.token_type().unwrap_or("missing");
+    Err(not_bound(format!("its token_type is {actual}, not {}", accepted[0])))
+}
+
+/// Holds the token's own `cnf`, if it can be read, against `key`. `named` is like "your key".
+fn confirm_cnf(response: &TokenResponse, key: &Key, named: &str) -> Result<Confirmed> {
+    let token =
+        Token::parse(response.access_token(), None).ok().filter(|token| token.claims().is_some());
+    let confirmed = |summary: String| Ok(Confirmed { summary, issued_key: None });
+    let unchecked =
+        |why: &str| confirmed(format!("The token's binding to {named} was NOT checked: {why}."));
+    let Some(token) = token else {
+        return unchecked("its cnf cannot be read here; `popkit token introspect` may show it");
+    };
+    let bindings = cnf::resolve(&token, Sources::default()).bindings;
+    if let Some(binding) = bindings.iter().find(|binding| binding.names(key) == Some(false)) {
+        return Err(Error::refused(
+            "wrong_binding",
+            binding.mismatch("binding", key, named).sentence(),
+        ));
+    }
+    match (bindings.iter().find(|binding| binding.names(key) == Some(true)), &bindings[..]) {
+        (Some(binding), _) => confirmed(format!(
+            "The token is bound to {named} ({} {}).",
+            binding.method,
+            binding.thumbprint().unwrap_or_else(|| key.jkt())
+        )),
+        (None, []) => Err(not_bound("it has no cnf claim that names a key".into())),
+        (None, [only]) if only.method == "jwe" => {
+            unchecked("only the resource server can decrypt its cnf")
+        }
+        (None, [other, ..]) if response.is_type("pop") && other.method != "x5t#S256" => {
+            unchecked(&format!("its cnf names the key by {}", other.method))
+        }
+        (None, [other, ..]) => Err(Error::refused(
+            "wrong_binding",
+            format!("the token is bound by {}, which does not name {named}", other.method),
+        )),
+    }
+}
+
+fn not_bound(reason: String) -> Error {
+    Error::refused(NOT_BOUND, format!("the server issued a token that is not bound: {reason}"))
+        .hint("Enable the binding for this client on the server, or pass --allow-bearer to take the token as it is.")
+}

@@ -1,0 +1,103 @@
+//! Public documents: server metadata (RFC 8414, OpenID Connect Discovery) and key sets.
+
+use url::Url;
+
+use super::message::{Outgoing, shown};
+use super::refusal;
+use super::session::{Exchange, Role, Session};
+use super::tls::ServerTrust;
+use crate::core::http::{self, Headers};
+use crate::core::json::Object;
+use crate::core::key::set::KeySet;
+use crate::core::oauth::{Endpoint, Metadata};
+use crate::core::{Error, ErrorKind, Result};
+
+const OAUTH: &str = "/.well-known/oauth-authorization-server";
+const OPENID: &str = "/.well-known/openid-configuration";
+
+pub fn discover(session: &Session, issuer: &str) -> Result<Metadata> {
+    let url = http::parse_url(issuer)?;
+    if url.query().is_some() || url.fragment().is_some() || url.path().contains("/.well-known/") {
+        return Err(Error::usage(
+            "--issuer takes the issuer itself, with no query and no /.well-known/ part",
+        ));
+    }
+    let (origin, path) = (http::origin(&url), url.path().trim_end_matches('/'));
+    // RFC 8414 §3.1 puts the well-known part before the issuer's path, and OpenID after it.
+    let mut locations = vec![format!("{origin}{OAUTH}{path}"), format!("{origin}{path}{OPENID}")];
+    if !path.is_empty() {
+        locations.extend([format!("{origin}{OPENID}{path}"), format!("{origin}{path}{OAUTH}")]);
+    }
+    let (mut mismatch, mut misses) = (None, Vec::new());
+    for location in locations {
+        match document(session, &http::parse_url(&location)?, "metadata")
+            .map(|document| Metadata::from_document(&document))
+        {
+            // People drop or add the final slash; tokens are then held to the server's spelling.
+            Ok(metadata)
+                if metadata.issuer.as_deref().map(without_slash) == Some(without_slash(issuer)) =>
+            {
+                return Ok(metadata);
+            }
+            Ok(Metadata { issuer: Some(named), .. }) => {
+                mismatch = mismatch.or(Some((location, named)))
+            }
+            Ok(_) => misses.push(format!("{location} names no issuer")),
+            Err(error) if error.code == "unusable_answer" => misses.push(error.message),
+            Err(error) => return Err(error),
+        }
+    }
+    Err(match mismatch {
+        Some((location, named)) => {
+            Error::refused("issuer_mismatch", format!("the metadata at {location} is for the issuer \"{named}\", not \"{issuer}\" (RFC 8414 §3.3)"))
+                .hint("If that is the server you mean, give that exact issuer.")
+        }
+        None => Error::unreachable("no_metadata", format!("no metadata was found for {issuer}: {}", misses.join("; ")))
+            .hint("Check the issuer, or name the endpoints by hand, as with --token-endpoint."),
+    })
+}
+
+/// The keys that an issuer signs with. A secret key that is published proves nothing.
+pub fn issuer_keys(session: &Session, metadata: &Metadata) -> Result<KeySet> {
+    let location = metadata.url(Endpoint::Jwks, false).ok_or_else(|| {
+        Error::unreachable("unusable_answer", "the issuer's metadata has no jwks_uri")
+            .hint("Pass its key with --issuer-key.")
+    })?;
+    let mut set = key_set(session, &http::parse_url(location)?)?;
+    set.keys.retain(|key| !key.is_secret());
+    Ok(set)
+}
+
+/// The set at a token's `jku`, over validated TLS only (RFC 7800 §3.5).
+pub fn jku_keys(session: &Session, location: &str) -> Result<Option<KeySet>> {
+    if matches!(session.transport.network.trust, ServerTrust::Anyone) {
+        return Err(Error::usage(
+            "--fetch does not work with --insecure: a jku needs validated TLS",
+        )
+        .hint("Pass the server's CA with --cacert."));
+    }
+    let url = http::parse_url(location).ok().filter(|url| url.scheme() == "https");
+    url.map(|url| key_set(session, &url)).transpose()
+}
+
+fn key_set(session: &Session, url: &Url) -> Result<KeySet> {
+    let set = KeySet::from_json(&document(session, url, "a JWK Set")?);
+    Ok(set.map_err(|error| error.within(shown(url)).with_kind(ErrorKind::Unreachable))?.value)
+}
+
+fn document(session: &Session, url: &Url, what: &str) -> Result<Object> {
+    let request = Outgoing {
+        headers: Headers::default().with("Accept", "application/json"),
+        ..Outgoing::new("GET", url.clone())
+    };
+    let exchange = Exchange { retries_nonce: false, ..Exchange::with(url, Role::Authorization) };
+    let mut reply = session.send(exchange, &|_| Ok(request.clone()))?.reply;
+    match reply.is_success() {
+        true => reply.object(what),
+        false => Err(Error::unreachable("unusable_answer", refusal::describe(&reply))),
+    }
+}
+
+fn without_slash(issuer: &str) -> &str {
+    issuer.strip_suffix('/').unwrap_or(issuer)
+}

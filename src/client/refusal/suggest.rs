@@ -1,0 +1,204 @@
+//! The likely causes of a refusal, from the answer and from our own request.
+
+use crate::client::auth::ClientAuth;
+use crate::client::message::Reply;
+use crate::client::session::{Answered, offered_nonce};
+use crate::core::cnf::{Sources, signed_request};
+use crate::core::dpop::verify::{Expected, Policy};
+use crate::core::dpop::{NAME, NONCE_ERROR, request};
+use crate::core::http::Request;
+use crate::core::jose::jws::Jws;
+use crate::core::oauth::AuthMethod;
+use crate::core::report::{Check, Status};
+use crate::core::token::Token;
+use crate::core::token::verify::{Limit, check_limit};
+use crate::core::{cause, json, time, www_authenticate};
+
+/// Less than the tightest window of a known server, and more than rounding and latency.
+const NOTABLE_OFFSET: i64 = 10;
+
+pub struct Suggestion {
+    pub cause: Option<&'static str>,
+    advice: String,
+}
+
+impl Suggestion {
+    pub fn text(&self) -> String {
+        self.cause.map_or_else(|| self.advice.clone(), |cause| format!("{cause}: {}", self.advice))
+    }
+
+    fn plain(advice: impl Into<String>) -> Self {
+        Self { cause: None, advice: advice.into() }
+    }
+
+    fn from_check(check: &Check) -> Self {
+        Self {
+            cause: check.cause,
+            advice: format!("{}. {}", check.sentence(), check.hint.as_deref().unwrap_or_default())
+                .trim_end()
+                .to_owned(),
+        }
+    }
+}
+
+pub fn all(answered: &Answered, auth: Option<&ClientAuth>, now: i64) -> Vec<Suggestion> {
+    let reply = &answered.reply;
+    if !matches!(reply.status, 400 | 401 | 403) {
+        return Vec::new();
+    }
+    let mut found = own_mistakes(answered, now);
+    found.extend(clock(reply, now));
+    found.extend(algorithm(answered));
+    found.extend(auth.and_then(|auth| authentication(reply, auth)));
+    if found.is_empty() {
+        found.extend(from_answer(answered));
+    }
+    found
+}
+
+/// What our own verifier finds in the request as it was sent.
+fn own_mistakes(Answered { request: sent, .. }: &Answered, now: i64) -> Vec<Suggestion> {
+    let Some(credentials) =
+        sent.headers.authorization().filter(|credentials| !credentials.is("Basic"))
+    else {
+        return Vec::new();
+    };
+    let signed =
+        Jws::parse(credentials.value).ok().filter(|_| credentials.is(signed_request::SCHEME));
+    let token = Token::parse(
+        signed
+            .as_ref()
+            .and_then(|jws| signed_request::inner_token(jws).ok())
+            .unwrap_or(credentials.value),
+        None,
+    );
+    let mut checks = Vec::new();
+    if credentials.is(NAME) || request::has_jkt(credentials.value) {
+        let request = Request {
+            method: sent.method.clone(),
+            url: sent.url.to_string(),
+            headers: sent.headers.clone(),
+            body: Vec::new(),
+        };
+        checks = Policy::at(now).verify_request(&request, Expected::default()).report.checks;
+    } else if let Some(jws) = &signed {
+        checks.extend(signed_request::check_key(jws, &token, Sources::default(), Status::Skip));
+    }
+    let expiry = token.ok().and_then(|token| check_limit(token.claims()?, Limit::Expiry, now, 0));
+    checks.extend(expiry.map(|check| Check {
+        message: format!("the token's time is over: {}", check.message).into(),
+        ..check.hint("Get a new token.")
+    }));
+    checks.iter().filter(|check| check.status == Status::Fail).map(Suggestion::from_check).collect()
+}
+
+fn clock(reply: &Reply, now: i64) -> Option<Suggestion> {
+    let server = time::parse_http_date(reply.headers.get("Date")?)
+        .filter(|server| (now - server).abs() >= NOTABLE_OFFSET)?;
+    let direction = if now > server { "ahead of" } else { "behind" };
+    let (gap, here, there) = (time::span(now - server), time::date(now), time::date(server));
+    let advice = format!(
+        "this clock is {gap} {direction} the server's ({here} here, {there} there). Synchronise it, or pass --now."
+    );
+    Some(Suggestion { cause: Some(cause::CLOCK_SKEW.name), advice })
+}
+
+fn algorithm(Answered { request, reply }: &Answered) -> Option<Suggestion> {
+    let proof = Jws::parse(request.headers.get(NAME)?).ok()?;
+    let used = json::string(&proof.header, "alg")?;
+    let challenges = www_authenticate::challenges(&reply.headers);
+    match challenges
+        .iter()
+        .find(|challenge| challenge.is(NAME))
+        .and_then(|challenge| challenge.parameter("algs"))
+    {
+        Some(listed) if !listed.split(' ').any(|alg| alg == used) => {
+            Some(Suggestion::plain(format!(
+                "The proof is signed with {used}, but the server accepts {listed}: use --alg or another key."
+            )))
+        }
+        None if used == "Ed25519" => Some(Suggestion::plain(
+            "Many servers know Ed25519 only by its older name: try --alg EdDSA.",
+        )),
+        _ => None,
+    }
+}
+
+fn authentication(reply: &Reply, auth: &ClientAuth) -> Option<Suggestion> {
+    let error = reply.oauth("error");
+    let is_silent = error.is_none() && reply.status != 400;
+    if !is_silent && !matches!(error.as_deref(), Some("invalid_client" | "unauthorized_client")) {
+        return None;
+    }
+    let advice = match auth.method {
+        AuthMethod::Basic if auth.has_special_characters() => {
+            "The client id or secret has special characters, which Basic form-encodes and some servers do not decode: try --auth basic-raw."
+        }
+        AuthMethod::BasicRaw if auth.has_special_characters() => {
+            "The client id or secret has special characters, which most servers want form-encoded: try --auth basic."
+        }
+        AuthMethod::None => {
+            "No client credentials were sent: a confidential client needs --client-secret, --client-key or --cert."
+        }
+        AuthMethod::SecretJwt | AuthMethod::PrivateKeyJwt => {
+            "Check that the server has this client's key and algorithm. Some servers want the token endpoint as --assertion-audience."
+        }
+        _ => {
+            "Check the client id and its credentials, and that --auth is the method that the client is registered with."
+        }
+    };
+    let scope = if is_silent {
+        " Some servers also answer so when --scope is missing or the proof is refused."
+    } else {
+        ""
+    };
+    Some(Suggestion::plain(format!("{advice}{scope}")))
+}
+
+fn from_answer(Answered { request, reply }: &Answered) -> Option<Suggestion> {
+    let description = reply.oauth("error_description").unwrap_or_default().to_lowercase();
+    let challenges = www_authenticate::challenges(&reply.headers);
+    let sent_dpop = request.headers.authorization().is_some_and(|credentials| credentials.is(NAME));
+    let advice = match reply.oauth("error").unwrap_or_default().as_str() {
+        _ if description.contains("htu") => {
+            let advice = format!(
+                "the proof names the URL that was requested, so the server may see another one. {}",
+                cause::HTU_PROXY.remedy
+            );
+            return Some(Suggestion { cause: Some(cause::HTU_PROXY.name), advice });
+        }
+        NONCE_ERROR if offered_nonce(reply).is_none() => {
+            "The server wants a nonce but sent no DPoP-Nonce header; a proxy may have removed it."
+        }
+        NONCE_ERROR => {
+            "The server refused the nonce that it had just given. Its instances may not share their nonces."
+        }
+        "invalid_token_type" => {
+            "The server does not issue pop tokens to this client, or not for this kind of key. Try the other --pop-draft, or --binding dpop."
+        }
+        "invalid_scope" | "insufficient_scope" => {
+            "Check --scope against what the client is allowed and the resource needs."
+        }
+        "invalid_target" => {
+            "Check --resource and --audience against the resources that the server knows."
+        }
+        "invalid_grant" => {
+            "The code or refresh token is spent, expired, revoked, or bound to another key or client."
+        }
+        "unsupported_grant_type" => "The server does not offer this --grant.",
+        _ if description.contains("exp") && description.contains("claim") => {
+            "If the server wants exp in the proof, pass --proof-ttl 2m."
+        }
+        _ if sent_dpop
+            && !challenges.is_empty()
+            && challenges.iter().all(|challenge| challenge.is("Bearer")) =>
+        {
+            "The server offers only the Bearer scheme, so it may not support DPoP: see --binding none."
+        }
+        "invalid_dpop_proof" => {
+            "Run again with -v to see the proof. A server behind a proxy often sees another URL than the one in htu."
+        }
+        _ => return None,
+    };
+    Some(Suggestion::plain(advice))
+}

@@ -1,0 +1,167 @@
+//! The one challenge-and-retry loop, and the nonce of each server.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use url::Url;
+
+use super::message::{Outgoing, Reply};
+use super::transport::Transport;
+use crate::clock::Clock;
+use crate::core::cnf::signed_request;
+use crate::core::dpop::{NONCE_ERROR, NONCE_HEADER};
+use crate::core::{Result, http, limits, time, www_authenticate};
+
+pub struct Session {
+    pub transport: Transport,
+    pub clock: Clock,
+    /// By `Exchange::server`.
+    pub nonces: RefCell<BTreeMap<String, String>>,
+}
+
+/// RFC 9449 §9 keeps the nonces of the two roles apart, even on one origin.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Authorization,
+    Resource,
+}
+
+/// Where a request goes, and which answers are worth another try.
+#[derive(Clone, Copy)]
+pub struct Exchange<'a> {
+    pub url: &'a Url,
+    pub role: Role,
+    pub retries_nonce: bool,
+    pub retries_rate_limit: bool,
+}
+
+/// The last request of an exchange and its reply.
+pub struct Answered {
+    pub request: Outgoing,
+    pub reply: Reply,
+}
+
+impl<'a> Exchange<'a> {
+    pub fn with(url: &'a Url, role: Role) -> Self {
+        Self { url, role, retries_nonce: true, retries_rate_limit: true }
+    }
+
+    fn server(&self) -> String {
+        let role = if self.role == Role::Resource { "resource" } else { "authorization" };
+        format!("{role} {}", http::origin(self.url))
+    }
+}
+
+impl Session {
+    pub fn new(transport: Transport, clock: Clock) -> Self {
+        Self { transport, clock: clock.running(), nonces: RefCell::default() }
+    }
+
+    pub fn note(&self, message: &str) {
+        self.transport.observer.note(message);
+    }
+
+    pub fn nonce(&self, exchange: Exchange<'_>) -> Option<String> {
+        self.nonces.borrow().get(&exchange.server()).cloned()
+    }
+
+    /// Calls `build` with the server's nonce for every try, so each has a fresh proof and a fresh
+    /// assertion. A nonce challenge is answered once.
+    pub fn send(
+        &self,
+        exchange: Exchange<'_>,
+        build: &dyn Fn(Option<&str>) -> Result<Outgoing>,
+    ) -> Result<Answered> {
+        let mut may_answer_challenge = exchange.retries_nonce;
+        let mut waits_left =
+            if exchange.retries_rate_limit { limits::RATE_LIMIT_RETRIES } else { 0 };
+        loop {
+            let sent = self.nonce(exchange);
+            let request = build(sent.as_deref())?;
+            let reply = self.transport.send(&request, exchange.role == Role::Authorization)?;
+            let offered = offered_nonce(&reply);
+            if let Some(nonce) = &offered {
+                self.nonces.borrow_mut().insert(exchange.server(), nonce.clone());
+            }
+            if may_answer_challenge && offered.is_some() && offered != sent && is_challenge(&reply)
+            {
+                may_answer_challenge = false;
+            } else if may_answer_challenge
+                && offered.is_none()
+                && sent.is_some()
+                && blames_nonce(&reply)
+            {
+                // The server has stopped using nonces since this one was stored.
+                self.nonces.borrow_mut().remove(&exchange.server());
+                may_answer_challenge = false;
+            } else if let Some(seconds) = retry_after(&reply)
+                .filter(|seconds| waits_left > 0 && *seconds <= limits::RETRY_AFTER_SECONDS)
+            {
+                self.note(&format!(
+                    "The server asks to slow down (429): trying again in {seconds} s."
+                ));
+                std::thread::sleep(Duration::from_secs(seconds));
+                waits_left -= 1;
+            } else {
+                return Ok(Answered { request, reply });
+            }
+        }
+    }
+}
+
+/// From `DPoP-Nonce`, or from where Microsoft puts the nonce for signed requests.
+pub fn offered_nonce(reply: &Reply) -> Option<String> {
+    let next = || {
+        let info =
+            www_authenticate::parse(&format!("Info {}", reply.headers.get("Authentication-Info")?));
+        Some(info.first()?.parameter("nextnonce")?.to_owned())
+    };
+    let nonce = reply
+        .headers
+        .get(NONCE_HEADER)
+        .map(str::to_owned)
+        .or_else(|| pop_nonce(reply))
+        .or_else(next);
+    nonce.filter(|nonce| !nonce.is_empty())
+}
+
+/// The seconds that a 429 asks for.
+pub fn retry_after(reply: &Reply) -> Option<u64> {
+    let value = reply.headers.get("Retry-After").filter(|_| reply.status == 429)?;
+    let now = reply
+        .headers
+        .get("Date")
+        .and_then(time::parse_http_date)
+        .unwrap_or_else(|| Clock::SYSTEM.now());
+    value.parse().ok().or_else(|| Some((time::parse_http_date(value)? - now).max(0).unsigned_abs()))
+}
+
+/// Okta sends the resource server's challenge with 400 instead of 401.
+fn is_challenge(reply: &Reply) -> bool {
+    let challenges = www_authenticate::challenges(&reply.headers);
+    let asks = challenges.iter().any(|challenge| challenge.parameter("error") == Some(NONCE_ERROR));
+    matches!(reply.status, 400 | 401)
+        && (asks
+            || reply.oauth("error").as_deref() == Some(NONCE_ERROR)
+            || pop_nonce(reply).is_some())
+}
+
+fn blames_nonce(reply: &Reply) -> bool {
+    matches!(reply.status, 400 | 401)
+        && reply.oauth("error").as_deref() == Some("invalid_dpop_proof")
+        && reply
+            .oauth("error_description")
+            .is_some_and(|description| description.to_lowercase().contains("nonce"))
+}
+
+fn pop_nonce(reply: &Reply) -> Option<String> {
+    let challenges = www_authenticate::challenges(&reply.headers);
+    Some(
+        challenges
+            .iter()
+            .find(|challenge| challenge.is(signed_request::SCHEME))?
+            .parameter("nonce")?
+            .to_owned(),
+    )
+}

@@ -1,0 +1,249 @@
+//! Reports that decode and explain. None of them says that anything is trusted.
+
+use super::cnf::inspect::{Holder, inspect};
+use super::cnf::{Sources, challenge, signed_request};
+use super::dpop::verify::{Expected, Policy};
+use super::jose::jwe::Jwe;
+use super::jose::jws::Dissection;
+use super::jose::jws::Jws;
+use super::json::{self, Object};
+use super::key::thumbprint::Hash;
+use super::key::{Key, PublicKey};
+use super::oauth::TokenResponse;
+use super::report::{Check, Report, Status};
+use super::token::Token;
+use super::www_authenticate::Challenge;
+use super::{Result, cause, dpop, limits, text, time};
+
+/// What something is, and what can be said of it.
+pub struct Description {
+    pub kind: &'static str,
+    pub report: Report,
+}
+
+/// A proof, signed request, answer to a challenge, JWE, JWT, CWT or opaque token.
+pub fn compact(text: &str, sources: Sources<'_>, now: i64) -> Description {
+    let parts = Dissection::of(text);
+    let typ =
+        parts.header.as_ref().and_then(|header| json::string(header, "typ")).unwrap_or_default();
+    let is_proof = typ.to_lowercase().contains(dpop::TYP)
+        || parts.claims.as_ref().is_some_and(|claims| claims.contains_key("htu"));
+    match Jws::parse(text) {
+        _ if is_proof => proof(text, now),
+        Ok(jws) if typ == signed_request::TYP => request(&jws, sources, now),
+        Ok(_) if typ == challenge::TYP => {
+            let check = Check::skip("signature", "not verified: see `popkit cnf confirm`");
+            Description {
+                kind: "cnf-proof",
+                report: with_parts(Report::of(vec![check]), &parts, now),
+            }
+        }
+        Err(_)
+            if let Ok(sealed) = Jwe::from_compact(text)
+                && sources.decrypt.is_none() =>
+        {
+            jwe(&sealed)
+        }
+        Err(error) if parts.header.is_some() => Description {
+            kind: "jwt",
+            report: with_parts(Report::of(vec![Check::from_error("format", &error)]), &parts, now),
+        },
+        _ => token(&Token::parse(text, sources.decrypt), sources, now),
+    }
+}
+
+pub fn token(token: &Result<Token>, sources: Sources<'_>, now: i64) -> Description {
+    use super::token::Form;
+    let kind = match token.as_ref().map(|token| (&token.form, token.is_cwt())) {
+        Ok((_, true)) | Err(_) => "cwt",
+        Ok((Form::Opaque, _)) => "opaque-token",
+        Ok((Form::Introspection(_), _)) => "introspection-response",
+        Ok((Form::Claims(_), _)) => "claims",
+        Ok(_) => "jwt",
+    };
+    let mut report = inspect(token, Holder::default(), sources);
+    report.checks.retain(|check| check.id != "binding");
+    match token {
+        Ok(token) if token.claims().is_none() => {
+            report.checks.truncate(1);
+            report.checks[0].status = Status::Skip;
+        }
+        // A bearer token is no mistake here, and the rules of RFC 7800 do not apply to it.
+        Ok(token) if token.claims().is_some_and(|claims| !claims.contains_key("cnf")) => {
+            report.checks.retain(|check| !matches!(check.id, "presenter" | "aud"));
+            report.replace(Check::skip("cnf", "there is none: this is a bearer token"));
+        }
+        _ => {}
+    }
+    add_times(&mut report, token.as_ref().ok().and_then(Token::claims), now);
+    Description { kind: if token.is_err() { "token" } else { kind }, report }
+}
+
+pub fn response(response: &TokenResponse, sources: Sources<'_>, now: i64) -> Description {
+    let mut report =
+        token(&Token::parse(response.access_token(), sources.decrypt), sources, now).report;
+    report.fact("response", json::redacted(response.members()));
+    Description { kind: "token-response", report }
+}
+
+pub fn jwe(jwe: &Jwe) -> Description {
+    let mut report = Report::of(vec![Check::skip(
+        "content",
+        "it is encrypted: open it with `popkit jwe unwrap-key`",
+    )]);
+    report.fact("header", json::redacted(jwe.header()));
+    Description { kind: "jwe", report }
+}
+
+pub fn challenges(challenges: &[Challenge]) -> Description {
+    let explain = |challenge: &Challenge| {
+        let meaning = match challenge.parameter("error") {
+            None => "the server asks for credentials in this scheme",
+            Some(dpop::NONCE_ERROR) => {
+                "send the request again with a new proof whose nonce is the DPoP-Nonce header of this response"
+            }
+            Some("invalid_dpop_proof") => "the proof was refused: `popkit dpop verify` shows why",
+            Some("invalid_token") => {
+                "the token is expired, revoked, for another audience, or bound to another key"
+            }
+            Some("insufficient_scope") => "the token lacks a scope that the resource needs",
+            Some("invalid_request") => {
+                "the request is malformed; some servers say this of a bad proof too"
+            }
+            Some(_) => "the server names an error of its own",
+        };
+        let parameters: Object = challenge
+            .parameters
+            .iter()
+            .map(|(name, value)| (name.clone(), value.as_str().into()))
+            .collect();
+        json::object([
+            ("scheme", challenge.scheme.as_str().into()),
+            ("parameters", parameters.into()),
+            ("meaning", meaning.into()),
+        ])
+    };
+    let mut report = Report::default();
+    report.fact("challenges", challenges.iter().map(explain).collect::<Vec<_>>());
+    Description { kind: "www-authenticate", report }
+}
+
+/// One key's facts stand in the report itself; those of several stand under `keys`.
+pub fn keys(keys: &[&Key], format: &str, repairs: &[String], unreadable: &[String]) -> Description {
+    let unfit: Vec<String> = keys
+        .iter()
+        .filter(|key| key.algorithm_names().is_empty())
+        .map(|key| key.describe())
+        .collect();
+    let mut report = Report::of(vec![
+        match unreadable {
+            [] => Check::pass("format", format.to_owned()),
+            _ => Check::warn(
+                "format",
+                format!("{format} with members that cannot be read: {}", unreadable.join("; ")),
+            ),
+        },
+        match repairs {
+            _ if !format.starts_with("JWK") => {
+                Check::skip("canonical", "only a JWK can be written in several ways")
+            }
+            [] => Check::pass("canonical", "every number has its exact length"),
+            _ => Check::warn(
+                "canonical",
+                format!("the JWK is not canonical: {}", repairs.join("; ")),
+            )
+            .cause(cause::JWK_NOT_CANONICAL),
+        },
+        match unfit[..] {
+            [] => Check::pass("algorithms", "each key fits at least one algorithm"),
+            _ => Check::warn("algorithms", format!("no algorithm fits {}", text::list(unfit)))
+                .hint(format!("RSA needs {} bits, and HMAC 256.", limits::RSA_MIN_BITS)),
+        },
+    ]);
+    report.fact("format", format);
+    match keys {
+        [key] => report.facts.extend(key_facts(key)),
+        _ => report.fact("keys", keys.iter().map(|key| key_facts(key)).collect::<Vec<_>>()),
+    }
+    Description { kind: "key", report }
+}
+
+fn key_facts(key: &Key) -> Object {
+    let public = key.public();
+    let mut facts = json::object([
+        ("key", key.describe().into()),
+        ("kty", public.map_or("oct", PublicKey::kty).into()),
+        ("crv", public.and_then(PublicKey::curve).map(|curve| curve.to_string()).into()),
+        (
+            "bits",
+            public
+                .and_then(PublicKey::rsa_bits)
+                .or(key.symmetric().map(|secret| secret.len() * 8))
+                .into(),
+        ),
+        ("private", key.is_secret().into()),
+        ("kid", key.kid().into()),
+        ("alg", key.label("alg").into()),
+        ("use", key.label("use").into()),
+        ("jkt", key.jkt().into()),
+        ("ckt", key.cose_thumbprint(Hash::Sha256).into()),
+        ("x5t#S256", key.x5t().into()),
+        ("algorithms", key.algorithm_names().into()),
+    ]);
+    facts.retain(|_, value| !value.is_null());
+    facts
+}
+
+/// Without a request, only what the proof says of itself can be checked.
+fn proof(text: &str, now: i64) -> Description {
+    let verdict = Policy::at(now).verify(Ok(text), Expected::default());
+    let claims = verdict.claims.clone();
+    let mut report = verdict.into_report();
+    let has_claim =
+        |id: &str| claims.as_ref().is_some_and(|claims| json::string(claims, id).is_some());
+    report.checks.retain(|check| match check.id {
+        "format" | "typ" | "alg" | "jwk" | "signature" | "jti" => true,
+        "htm" | "htu" => !has_claim(check.id),
+        "iat" => check.status == Status::Fail && check.cause != Some(cause::CLOCK_SKEW.name),
+        _ => false,
+    });
+    report.push(Check::skip("request", "method, URL, age and token are not checked, and anyone can sign a proof with a key of their own: see `popkit dpop verify`"));
+    add_times(&mut report, claims.as_ref(), now);
+    Description { kind: "dpop-proof", report }
+}
+
+fn request(jws: &Jws, sources: Sources<'_>, now: i64) -> Description {
+    let inner =
+        signed_request::inner_token(jws).and_then(|token| Token::parse(token, sources.decrypt));
+    let [cnf, possession] = signed_request::check_key(jws, &inner, sources, Status::Skip);
+    let mut report = Report::of(vec![
+        cnf,
+        possession,
+        Check::skip("token", "the inner token is not verified: see `popkit token verify`"),
+    ]);
+    report.fact("header", json::redacted(&jws.header));
+    report.fact("claims", json::redacted(&jws.claims));
+    report.fact("token", inner.ok().and_then(|token| token.claims().map(json::redacted)));
+    add_times(&mut report, Some(&jws.claims), now);
+    Description { kind: "signed-http-request", report }
+}
+
+fn with_parts(mut report: Report, parts: &Dissection<'_>, now: i64) -> Report {
+    report.fact("header", parts.header.as_ref().map(json::redacted));
+    report.fact("claims", parts.claims.as_ref().map(json::redacted));
+    add_times(&mut report, parts.claims.as_ref(), now);
+    report
+}
+
+fn add_times(report: &mut Report, claims: Option<&Object>, now: i64) {
+    let time = |name: &str| {
+        Some((
+            name.to_owned(),
+            time::relative(time::tolerant_seconds(claims?.get(name)?)?, now).into(),
+        ))
+    };
+    let times: Object = ["iat", "ts", "nbf", "exp"].into_iter().filter_map(time).collect();
+    if !times.is_empty() {
+        report.fact("times", times);
+    }
+}

@@ -1,0 +1,15 @@
+//! Bytes as people save and paste them, turned into clean values. Cleaning removes packaging
+//! only: it never alters signed bytes, and the headers of a captured request get none of it.
+
+pub mod capture;
+mod curl;
+pub mod har;
+pub mod key;
+pub mod lines;
+pub mod paste;
+mod pem;
+pub mod prompt;
+pub mod shell;
+pub mod source;
+pub mod text;
+pub mod token;

@@ -1,0 +1,94 @@
+//! Where bytes come from: a file, stdin or the argument itself. Whole reads are bounded.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::core::{Error, Result, Secret, SecretBytes, limits, text};
+
+const STDIN: &str = "-";
+
+/// A positional INPUT: stdin when absent or `-`, else an existing file, else the text itself.
+pub fn positional(argument: Option<&str>) -> Result<SecretBytes> {
+    match argument {
+        None if io::stdin().is_terminal() => Err(Error::usage("there is no input")
+            .hint("Give a file or the text itself, pipe it in, or pass - to paste it.")),
+        None => read(Path::new(STDIN)),
+        Some(given) if given == STDIN || Path::new(given).exists() || looks_like_path(given) => {
+            read(Path::new(given))
+        }
+        Some(given) => Ok(given.as_bytes().into()),
+    }
+}
+
+/// A whole file, or stdin for `-`.
+pub fn read(path: &Path) -> Result<SecretBytes> {
+    let mut bytes = Vec::with_capacity(4096);
+    let outcome = open(path)?.take(limits::INPUT_BYTES as u64 + 1).read_to_end(&mut bytes);
+    let bytes = SecretBytes::from(bytes);
+    match outcome.map_err(|error| unreadable(path, &error))? {
+        0 => Err(Error::input("empty_input", format!("{} is empty", name(path)))),
+        1..=limits::INPUT_BYTES => Ok(bytes),
+        _ => Err(Error::too_large(&name(path), limits::INPUT_BYTES)),
+    }
+}
+
+pub fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
+    static STDIN_IS_TAKEN: AtomicBool = AtomicBool::new(false);
+    if !is_stdin(path) {
+        return Ok(Box::new(File::open(path).map_err(|error| unreadable(path, &error))?));
+    }
+    if STDIN_IS_TAKEN.swap(true, Ordering::Relaxed) {
+        return Err(Error::usage("two inputs are both to come from stdin")
+            .hint("Give one of them as a file."));
+    }
+    Ok(Box::new(io::stdin()))
+}
+
+/// A password, PIN or client secret. Only the line ending that editors add is removed.
+pub fn read_secret(path: &Path) -> Result<Secret> {
+    let content =
+        super::text::decode(read(path)?.expose()).map_err(|error| error.within(name(path)))?;
+    match content.expose().trim_end_matches(['\r', '\n']) {
+        "" => Err(Error::input("empty_input", format!("{} is empty", name(path)))),
+        secret => Ok(secret.into()),
+    }
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new(STDIN)
+}
+
+/// How a message refers to `path`.
+pub fn name(path: &Path) -> String {
+    if is_stdin(path) {
+        "stdin".into()
+    } else {
+        text::shorten(&path.to_string_lossy(), 200).into_owned()
+    }
+}
+
+pub fn unreadable(path: &Path, error: &io::Error) -> Error {
+    let reason = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".into(),
+        io::ErrorKind::IsADirectory => "it is a folder".into(),
+        io::ErrorKind::PermissionDenied => "permission is denied".into(),
+        _ => error.to_string(),
+    };
+    Error::input("unreadable_file", format!("cannot read {}: {reason}", name(path)))
+}
+
+/// A mistyped file name should not be taken for a token.
+pub fn looks_like_path(text: &str) -> bool {
+    const ENDINGS: [&str; 18] = [
+        "json", "jsonl", "jwt", "jws", "jwe", "jwk", "jwks", "cwt", "cbor", "cose", "txt", "pem",
+        "der", "crt", "key", "pub", "har", "http",
+    ];
+    let has_ending = text.rsplit_once('.').is_some_and(|(_, ending)| ENDINGS.contains(&ending));
+    let has_start = ["./", "../", "/", "~/", ".\\"].iter().any(|start| text.starts_with(start));
+    (has_ending || has_start)
+        && text.len() < 1024
+        && !text.contains(['\n', '{', '"'])
+        && !text.contains("://")
+}

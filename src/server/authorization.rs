@@ -1,0 +1,127 @@
+//! The code flow with PAR, and the device flow. Approval is automatic.
+
+use serde_json::json;
+
+use super::clients::Client;
+use super::grants::{Authorization, CodeRequest, Device};
+use super::parameters::Parameters;
+use super::response::{Answer, Response, bad_request};
+use super::{Server, locked};
+use crate::core::encoding::random_bytes;
+use crate::core::http::{self, Request};
+
+const REQUEST_URI: &str = "urn:ietf:params:oauth:request_uri:";
+const LIFETIME: i64 = 300;
+
+impl Server {
+    /// RFC 9126 §2, with the binding of RFC 9449 §10.1.
+    pub(super) fn push_authorization(&self, request: &Request) -> Answer {
+        let push = || {
+            let parameters = Parameters::from_body(request)?;
+            let mut pushed =
+                code_request(Client::authenticate(request, &parameters)?, &parameters)?;
+            let proven = self.token_endpoint_proof(request, parameters.get("dpop_jkt"))?;
+            pushed.authorization.jkt = proven.or(pushed.authorization.jkt);
+            let handle = locked(&self.grants).pushed.insert(pushed, self.clock.now() + LIFETIME)?;
+            Ok(Response::json(
+                201,
+                &json!({ "request_uri": format!("{REQUEST_URI}{handle}"), "expires_in": LIFETIME }),
+            ))
+        };
+        self.with_nonce(push())
+    }
+
+    pub(super) fn authorize(&self, request: &Request) -> Answer {
+        let (parameters, now) = (Parameters::from_query(request)?, self.clock.now());
+        let client = Client::named(parameters.required("client_id")?)
+            .ok_or_else(|| bad_request("invalid_client", "there is no such client"))?;
+        let asked = match parameters.get("request_uri") {
+            None => code_request(client, &parameters)?,
+            Some(uri) => locked(&self.grants)
+                .pushed
+                .take(uri.trim_start_matches(REQUEST_URI), now)
+                .filter(|pushed| pushed.authorization.client == client)
+                .ok_or_else(|| {
+                    bad_request(
+                        "invalid_request_uri",
+                        "the request_uri is unknown, used or expired",
+                    )
+                })?,
+        };
+        let (mut location, state) = (http::parse_url(&asked.redirect_uri)?, asked.state.clone());
+        let code = locked(&self.grants).codes.insert(asked, now + LIFETIME)?;
+        location
+            .query_pairs_mut()
+            .append_pair("code", &code)
+            .extend_pairs(state.map(|state| ("state", state)))
+            .append_pair("iss", &self.issuer);
+        Ok(Response::empty(302).header("Location", location))
+    }
+
+    /// RFC 8628 §3.2.
+    pub(super) fn authorize_device(&self, request: &Request) -> Answer {
+        const LETTERS: &[u8; 16] = b"BCDFGHJKLMNPQRST";
+        let parameters = Parameters::from_body(request)?;
+        let authorization =
+            Authorization::for_user(Client::authenticate(request, &parameters)?, &parameters);
+        let mut user_code: String = random_bytes(8)?
+            .iter()
+            .map(|byte| char::from(LETTERS[usize::from(byte % 16)]))
+            .collect();
+        user_code.insert(4, '-');
+        let device = Device { authorization, user_code: user_code.clone(), is_approved: false };
+        let answer = json!({
+            "device_code": locked(&self.grants).devices.insert(device, self.clock.now() + LIFETIME)?,
+            "user_code": user_code,
+            "verification_uri": format!("{}/device", self.issuer),
+            "verification_uri_complete": format!("{}/device?user_code={user_code}", self.issuer),
+            "expires_in": LIFETIME,
+            "interval": 1,
+        });
+        Ok(Response::json(200, &answer))
+    }
+
+    pub(super) fn approve_device(&self, request: &Request) -> Answer {
+        let parameters = Parameters::from_query(request)?;
+        let mut grants = locked(&self.grants);
+        grants
+            .devices
+            .values()
+            .filter(|device| Some(&device.user_code[..]) == parameters.get("user_code"))
+            .for_each(|device| device.is_approved = true);
+        Ok(Response::text(200, "This development server approves every device by itself.\n"))
+    }
+}
+
+fn code_request(client: Client, parameters: &Parameters) -> Answer<CodeRequest> {
+    if parameters.get("request").is_some() {
+        return Err(bad_request(
+            "request_not_supported",
+            "this server has no client keys to verify a request object with",
+        ));
+    }
+    let redirect_uri = parameters.required("redirect_uri")?;
+    if !http::parse_url(redirect_uri)
+        .is_ok_and(|url| http::is_loopback(&url) && url.fragment().is_none())
+    {
+        return Err(bad_request(
+            "invalid_request",
+            "redirect_uri must be a loopback URL without a fragment (RFC 8252 section 7.3)",
+        ));
+    }
+    if parameters.required("response_type")? != "code" {
+        return Err(bad_request("unsupported_response_type", "response_type must be code"));
+    }
+    if parameters.get("code_challenge_method") != Some("S256") {
+        return Err(bad_request(
+            "invalid_request",
+            "PKCE with code_challenge_method S256 is required",
+        ));
+    }
+    Ok(CodeRequest {
+        authorization: Authorization::for_user(client, parameters),
+        redirect_uri: redirect_uri.to_owned(),
+        state: parameters.get("state").map(str::to_owned),
+        code_challenge: parameters.required("code_challenge")?.to_owned(),
+    })
+}

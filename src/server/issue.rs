@@ -1,0 +1,136 @@
+//! Issuing tokens: bound by DPoP, bound by key distribution, or bearer.
+
+use serde_json::{Value, json};
+
+use super::grants::{self, Authorization};
+use super::parameters::Parameters;
+use super::response::{Answer, Response, bad_request};
+use super::{RESOURCE_PATH, Server, locked};
+use crate::core::Named;
+use crate::core::dpop::NAME;
+use crate::core::encoding::random_id;
+use crate::core::jose::Alg;
+use crate::core::json::{self, Object};
+use crate::core::key::generate;
+use crate::core::oauth::distribution::RequestedKey;
+use crate::core::token::mint::{self, Confirmation, Method};
+
+const REFRESH_LIFETIME: i64 = 86_400;
+
+/// What a token request asks its token to be bound to.
+pub enum KeyRequest {
+    Nothing,
+    Dpop(String),
+    Offered(RequestedKey),
+    /// The server makes a key for this algorithm.
+    ServerMade(Alg),
+}
+
+impl KeyRequest {
+    pub fn read(parameters: &Parameters, jkt: Option<String>) -> Answer<Self> {
+        // -07 says req_cnf in its text and cnf_req in its registry section; -04 says cnf.
+        let offered =
+            ["req_cnf", "cnf_req", "cnf"].into_iter().find_map(|name| parameters.get(name));
+        let token_type = parameters.get("token_type").map(str::to_ascii_lowercase);
+        match (token_type.as_deref(), offered, jkt) {
+            (None | Some("dpop"), None, Some(jkt)) => Ok(Self::Dpop(jkt)),
+            (None | Some("bearer"), None, None) => Ok(Self::Nothing),
+            (None | Some("pop"), Some(encoded), None) => match RequestedKey::decode(encoded)? {
+                RequestedKey::Jwk(key) if !Alg::asymmetric().any(|alg| alg.fits_public(&key)) => {
+                    Err(bad_request(
+                        "invalid_request",
+                        format!("an {} key cannot sign requests", key.kind()),
+                    ))
+                }
+                requested => Ok(Self::Offered(requested)),
+            },
+            (Some("pop"), None, None) => {
+                let alg = parameters.get("alg").map_or(Some(Alg::Hs256), Alg::from_name);
+                let alg = alg.ok_or_else(|| {
+                    bad_request("invalid_request", "alg is not a signature algorithm")
+                })?;
+                // -07 §3, step 2.
+                match alg.is_mac() && grants::targets(parameters).is_empty() {
+                    true => Err(bad_request(
+                        "invalid_request",
+                        "a symmetric key needs a target: resource, audience or aud",
+                    )),
+                    false => Ok(Self::ServerMade(alg)),
+                }
+            }
+            _ => Err(bad_request(
+                "invalid_token_type",
+                "ask for token_type pop without a DPoP proof, or send a proof and no token_type",
+            )),
+        }
+    }
+}
+
+impl Server {
+    pub(super) fn issue(
+        &self,
+        authorization: Authorization,
+        key_request: KeyRequest,
+        refreshes: bool,
+    ) -> Answer {
+        let now = self.clock.now();
+        let audience = match &authorization.targets[..] {
+            [] => format!("{}{RESOURCE_PATH}", self.issuer).into(),
+            [one] => Value::from(one.as_str()),
+            several => several.into(),
+        };
+        let mut claims = json::object([
+            ("iss", self.issuer.as_str().into()),
+            ("sub", authorization.subject.into()),
+            ("aud", audience),
+            ("client_id", authorization.client.id().into()),
+            ("jti", random_id()?.into()),
+            ("iat", now.into()),
+            ("exp", (now + self.ttl).into()),
+        ]);
+        let (cnf, members) = self.bind(key_request)?;
+        let scope =
+            authorization.scope.clone().map(|scope| ("scope".to_owned(), Value::from(scope)));
+        claims.extend(scope.clone().into_iter().chain(cnf.map(|cnf| ("cnf".to_owned(), cnf))));
+        let mut response = json::object([(
+            "access_token",
+            mint::sign_jwt(&self.signing_key, "at+jwt", &claims)?.into(),
+        )]);
+        response.extend(
+            members.into_iter().chain([("expires_in".into(), self.ttl.into())]).chain(scope),
+        );
+        if refreshes {
+            let token = locked(&self.grants)
+                .refresh_tokens
+                .insert(authorization, now + REFRESH_LIFETIME)?;
+            response.insert("refresh_token".into(), token.into());
+        }
+        Ok(Response::json(200, &response.into()))
+    }
+
+    /// The token's `cnf`, and the members that the response gains.
+    fn bind(&self, key_request: KeyRequest) -> Answer<(Option<Value>, Object)> {
+        let typed = |token_type: &str| json::object([("token_type", token_type.into())]);
+        let mut members = typed("pop");
+        let cnf = match key_request {
+            KeyRequest::Nothing => return Ok((None, typed("Bearer"))),
+            KeyRequest::Dpop(jkt) => return Ok((Some(json!({ "jkt": jkt })), typed(NAME))),
+            KeyRequest::Offered(requested) => requested.to_cnf(),
+            KeyRequest::ServerMade(alg) => {
+                let key = generate::for_signing(alg)?;
+                members.insert("cnf".into(), json!({ "keys": [key.to_jwk()] }));
+                let method = if alg.is_mac() { Method::Jwe } else { Method::Jwk };
+                Confirmation {
+                    method,
+                    key: &key,
+                    jku: None,
+                    recipient: Some(&self.resource_key),
+                    encrypt_token: false,
+                }
+                .to_json()?
+            }
+        };
+        members.insert("rs_cnf".into(), json!({ "jwk": self.resource_key.to_public()?.to_jwk() }));
+        Ok((Some(cnf), members))
+    }
+}

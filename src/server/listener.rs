@@ -1,0 +1,180 @@
+//! HTTP/1.1 on loopback, with limits on connections, sizes and time.
+
+use std::convert::Infallible;
+use std::net::{IpAddr, SocketAddr, TcpListener};
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use http_body_util::{BodyExt, Full, Limited};
+use hyper::body::{Bytes, Incoming};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use tokio::sync::{Semaphore, oneshot};
+use tokio::time::timeout;
+
+use super::response::Response;
+use crate::core::http::{self, Headers, Request};
+use crate::core::{Error, Result, limits};
+
+pub(super) type Handler = Arc<dyn Fn(Request) -> Response + Send + Sync>;
+
+const REQUEST_TIME: Duration = Duration::from_secs(limits::SERVE_REQUEST_SECONDS);
+/// How long answers that are under way get to finish.
+const GRACE: Duration = Duration::from_millis(300);
+
+pub struct Listener {
+    socket: TcpListener,
+    address: SocketAddr,
+}
+
+/// A server on a thread of its own. Dropping it stops the server.
+pub struct Running {
+    stop: Option<oneshot::Sender<()>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Listener {
+    /// Port 0 takes any free port.
+    pub fn bind(ip: IpAddr, port: u16) -> Result<Self> {
+        let bound = TcpListener::bind((ip, port))
+            .and_then(|socket| Ok(Self { address: socket.local_addr()?, socket }));
+        bound.map_err(|error| {
+            Error::input(
+                "cannot_listen",
+                format!("cannot listen on {}: {}", SocketAddr::new(ip, port), error.kind()),
+            )
+            .hint("Choose another port.")
+        })
+    }
+
+    pub fn port(&self) -> u16 {
+        self.address.port()
+    }
+
+    pub fn origin(&self) -> String {
+        format!("http://{}", self.address)
+    }
+
+    pub(super) fn serve(self, handler: Handler) -> Result<Running> {
+        let failed = |error: std::io::Error| {
+            Error::input("cannot_listen", format!("cannot start the server: {error}"))
+        };
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .max_blocking_threads(8)
+            .build()
+            .map_err(failed)?;
+        self.socket.set_nonblocking(true).map_err(failed)?;
+        let socket = runtime
+            .block_on(async { tokio::net::TcpListener::from_std(self.socket) })
+            .map_err(failed)?;
+        let (stop, stopped) = oneshot::channel();
+        let thread = std::thread::spawn(move || {
+            runtime.block_on(async {
+                let slots = Arc::new(Semaphore::new(limits::SERVE_CONNECTIONS));
+                let accepting = tokio::spawn(accept(socket, slots.clone(), handler));
+                let _ = stopped.await;
+                accepting.abort();
+                let _ = timeout(GRACE, slots.acquire_many(limits::SERVE_CONNECTIONS as u32)).await;
+            })
+        });
+        Ok(Running { stop: Some(stop), thread: Some(thread) })
+    }
+}
+
+impl Running {
+    /// Serves until the process is ended.
+    pub fn wait(mut self) {
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        drop(self.stop.take());
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+async fn accept(socket: tokio::net::TcpListener, slots: Arc<Semaphore>, handler: Handler) {
+    while let Ok(slot) = slots.clone().acquire_owned().await {
+        let Ok((stream, _)) = socket.accept().await else {
+            // Out of file descriptors, most likely: give open connections time to end.
+            tokio::time::sleep(Duration::from_millis(50)).await;
+            continue;
+        };
+        let handler = handler.clone();
+        let service =
+            hyper::service::service_fn(move |incoming| respond(incoming, handler.clone()));
+        tokio::spawn(async move {
+            let mut builder = hyper::server::conn::http1::Builder::new();
+            builder
+                .timer(TokioTimer::new())
+                .header_read_timeout(REQUEST_TIME)
+                .max_buf_size(limits::SERVE_HEAD_BYTES)
+                .title_case_headers(true);
+            let _ = builder.serve_connection(TokioIo::new(stream), service).await;
+            drop(slot);
+        });
+    }
+}
+
+async fn respond(
+    incoming: hyper::Request<Incoming>,
+    handler: Handler,
+) -> std::result::Result<hyper::Response<Full<Bytes>>, Infallible> {
+    let response = match receive(incoming).await {
+        Ok(request) => tokio::task::spawn_blocking(move || handler(request))
+            .await
+            .unwrap_or_else(|_| Response::empty(500)),
+        Err(refusal) => refusal.header("Connection", "close"),
+    };
+    let builder = response
+        .headers
+        .0
+        .iter()
+        .fold(hyper::Response::builder(), |builder, (name, value)| builder.header(name, value));
+    Ok(builder.status(response.status).body(Full::from(response.body)).unwrap_or_else(|_| {
+        let mut failure = hyper::Response::default();
+        *failure.status_mut() = hyper::StatusCode::INTERNAL_SERVER_ERROR;
+        failure
+    }))
+}
+
+async fn receive(incoming: hyper::Request<Incoming>) -> std::result::Result<Request, Response> {
+    let (head, body) = incoming.into_parts();
+    let headers = Headers::from(&head.headers);
+    let host = headers.get("Host").unwrap_or_default();
+    // Any other name is a web page that has rebound its own name to this machine.
+    if host.contains(['/', '\\', '?', '#', '@'])
+        || !http::parse_url(&format!("http://{host}")).is_ok_and(|url| http::is_loopback(&url))
+    {
+        return Err(Response::error(
+            400,
+            "invalid_request",
+            "the Host header must name a loopback address",
+        ));
+    }
+    let url =
+        format!("http://{host}{}", head.uri.path_and_query().map_or("/", |target| target.as_str()));
+    let too_large = || {
+        Response::error(
+            413,
+            "invalid_request",
+            Error::too_large("the body", limits::SERVE_BODY_BYTES).message,
+        )
+    };
+    if hyper::body::Body::size_hint(&body).lower() > limits::SERVE_BODY_BYTES as u64 {
+        return Err(too_large());
+    }
+    match timeout(REQUEST_TIME, Limited::new(body, limits::SERVE_BODY_BYTES).collect()).await {
+        Ok(Ok(body)) => Ok(Request {
+            method: head.method.to_string(),
+            url,
+            headers,
+            body: body.to_bytes().into(),
+        }),
+        Ok(Err(_)) => Err(too_large()),
+        Err(_) => Err(Response::error(408, "invalid_request", "the body did not arrive in time")),
+    }
+}

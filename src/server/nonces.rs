@@ -1,0 +1,25 @@
+//! Server-provided nonces (RFC 9449 §8): a random value that changes every few minutes.
+
+use crate::core::Result;
+use crate::core::encoding::random_id;
+
+const PERIOD: i64 = 300;
+
+#[derive(Default)]
+pub struct Nonces {
+    /// The current nonce, then the one before it.
+    accepted: Vec<String>,
+    made_at: i64,
+}
+
+impl Nonces {
+    pub fn accepted(&mut self, now: i64) -> Result<Vec<String>> {
+        let age = now - self.made_at;
+        if self.accepted.is_empty() || age >= PERIOD {
+            self.accepted.truncate(usize::from(age < 2 * PERIOD));
+            self.accepted.insert(0, random_id()?);
+            self.made_at = now;
+        }
+        Ok(self.accepted.clone())
+    }
+}

@@ -1,0 +1,139 @@
+//! The protected resource. It takes DPoP-bound tokens and `pop` tokens in signed requests.
+
+use serde_json::json;
+
+use super::response::{Answer, Response, describe};
+use super::{Server, locked, parameters};
+use crate::core::cnf::signed_request::{self, SCHEME};
+use crate::core::dpop::verify::{ReplayEntry, check_nonce, check_replay};
+use crate::core::dpop::{NAME, NONCE_ERROR, Window};
+use crate::core::encoding::sha256;
+use crate::core::http::Request;
+use crate::core::jose::Alg;
+use crate::core::jose::jws::Jws;
+use crate::core::report::{Check, Report};
+use crate::core::www_authenticate::quote;
+use crate::core::{Named, time};
+
+impl Server {
+    pub(super) fn resource(&self, request: &Request) -> Answer {
+        match request.headers.authorization() {
+            Some(credentials) if credentials.is(SCHEME) => {
+                self.admit_signed_request(request, credentials.value)
+            }
+            Some(credentials) if credentials.is(NAME) || credentials.is("Bearer") => {
+                self.with_nonce(self.admit_dpop(request, credentials.value))
+            }
+            // RFC 6750 §3.1: no error code for a request without credentials.
+            _ => {
+                let response = Response::error(
+                    401,
+                    "invalid_request",
+                    "send Authorization: DPoP <token> with a proof, or Authorization: PoP <signed request>",
+                );
+                self.with_nonce(Err(response
+                    .header("WWW-Authenticate", format!("{NAME} {}, {SCHEME}", algs()))
+                    .into()))
+            }
+        }
+    }
+
+    fn admit_dpop(&self, request: &Request, token: &str) -> Answer {
+        let mut report = self.verify_proof(request, None, Some(&self.trust))?.report;
+        if request.headers.authorization().is_some_and(|credentials| credentials.is("Bearer"))
+            && report.failures().all(|check| check.cause.is_none())
+        {
+            report.replace(
+                Check::fail("headers", "this resource takes no bearer tokens")
+                    .values(NAME, "Bearer"),
+            );
+        }
+        let refusal = |report: &Report| {
+            let error = match report.failures().map(|check| check.id).collect::<Vec<_>>()[..] {
+                ref ids if ids.iter().all(|id| matches!(*id, "token" | "binding")) => {
+                    "invalid_token"
+                }
+                ref ids
+                    if self.nonces.is_some()
+                        && ids.iter().all(|id| matches!(*id, "token" | "binding" | "nonce")) =>
+                {
+                    NONCE_ERROR
+                }
+                _ if request
+                    .headers
+                    .authorization()
+                    .is_some_and(|credentials| credentials.is("Bearer")) =>
+                {
+                    "invalid_token"
+                }
+                _ => "invalid_dpop_proof",
+            };
+            refuse(NAME, error, report, &format!(", {}", algs()))
+        };
+        self.admit(request, token, report, NAME).map_err(|report| refusal(&report))
+    }
+
+    fn admit_signed_request(&self, request: &Request, compact: &str) -> Answer {
+        let (now, nonces) = (self.clock.now(), self.accepted_nonces()?);
+        let offer =
+            nonces.first().map(|nonce| format!(", nonce={}", quote(nonce))).unwrap_or_default();
+        let refusal = |report: &Report| refuse(SCHEME, "invalid_token", report, &offer);
+        let jws = Jws::parse(compact)
+            .map_err(|error| refusal(&Report::of(vec![Check::from_error("format", &error)])))?;
+        let mut report = signed_request::verify(&jws, request, &self.trust, Window::at(now))?;
+        report.push(check_nonce(jws.claims.get("nonce"), &nonces));
+        if report.is_valid() {
+            // The signed bytes identify the request: its signature alone could be altered.
+            let expires = time::numeric_date(&jws.claims["ts"]).unwrap_or(now) + Window::MAX_AGE;
+            let is_new = locked(&self.replays).record_one(ReplayEntry {
+                hash: sha256(jws.signed().message),
+                expires,
+                now,
+            })?;
+            report.push(Check { spec: None, ..check_replay(Some(Ok(is_new))) });
+        }
+        let token = signed_request::inner_token(&jws).unwrap_or_default();
+        let response =
+            self.admit(request, token, report, SCHEME).map_err(|report| refusal(&report))?;
+        Ok(nonces.iter().take(1).fold(response, |response, nonce| {
+            response.header("Authentication-Info", format!("nextnonce={}", quote(nonce)))
+        }))
+    }
+
+    fn admit(
+        &self,
+        request: &Request,
+        token: &str,
+        mut report: Report,
+        scheme: &str,
+    ) -> Result<Response, Report> {
+        if !report.is_valid() {
+            return Err(report);
+        }
+        let Some(claims) = self.live_claims(token) else {
+            report.replace(Check::fail("token", "the token was revoked"));
+            return Err(report);
+        };
+        let body = json!({
+            "message": "You proved possession of the key that this token is bound to.",
+            "scheme": scheme,
+            "sub": claims.get("sub"),
+            "method": request.method,
+            "path": parameters::path(request),
+        });
+        Ok(Response::json(200, &body))
+    }
+}
+
+fn refuse(scheme: &str, error: &str, report: &Report, more: &str) -> Box<Response> {
+    let challenge = format!(
+        "{scheme} error={}, error_description={}{more}",
+        quote(error),
+        quote(&describe(report))
+    );
+    Response::failed_checks(401, error, report).header("WWW-Authenticate", challenge).into()
+}
+
+fn algs() -> String {
+    format!("algs={}", quote(&Alg::asymmetric().map(Alg::name).collect::<Vec<_>>().join(" ")))
+}

@@ -1,0 +1,92 @@
+//! The server's answers.
+
+use serde_json::{Value, json};
+
+use crate::core::http::Headers;
+use crate::core::report::{Check, Report};
+use crate::core::{Error, ErrorKind, text};
+
+/// A result, or the refusal to send in its place.
+pub type Answer<T = Response> = Result<T, Box<Response>>;
+
+pub struct Response {
+    pub status: u16,
+    pub headers: Headers,
+    pub body: Vec<u8>,
+    /// The error and its description, for the log.
+    reason: String,
+}
+
+impl Response {
+    pub fn empty(status: u16) -> Self {
+        let headers = Headers::default()
+            .with("Cache-Control", "no-store")
+            .with("X-Content-Type-Options", "nosniff");
+        Self { status, headers, body: Vec::new(), reason: String::new() }
+    }
+
+    pub fn json(status: u16, body: &Value) -> Self {
+        Self { body: format!("{body}\n").into(), ..Self::empty(status) }
+            .header("Content-Type", "application/json")
+    }
+
+    pub fn text(status: u16, body: &str) -> Self {
+        Self { body: body.into(), ..Self::empty(status) }
+            .header("Content-Type", "text/plain; charset=utf-8")
+    }
+
+    /// RFC 6749 §5.2.
+    pub fn error(status: u16, error: &str, description: impl Into<String>) -> Self {
+        Self::refusal(status, json!({ "error": error, "error_description": description.into() }))
+    }
+
+    /// The standard error, and beside it the checks that failed.
+    pub fn failed_checks(status: u16, error: &str, report: &Report) -> Self {
+        let failed: Vec<&Check> = report.failures().collect();
+        Self::refusal(
+            status,
+            json!({ "error": error, "error_description": describe(report), "checks": failed }),
+        )
+    }
+
+    pub fn header(mut self, name: &str, value: impl Into<String>) -> Self {
+        self.headers.push(name, value);
+        self
+    }
+
+    pub fn summary(&self) -> String {
+        format!("{} {}", self.status, self.reason).trim_end().to_owned()
+    }
+
+    fn refusal(status: u16, body: Value) -> Self {
+        let reason = ["error", "error_description"]
+            .map(|name| body[name].as_str().unwrap_or_default())
+            .join(": ");
+        Self { reason, ..Self::json(status, &body) }
+    }
+}
+
+/// The failures of a report in one line that is short enough for a header.
+pub fn describe(report: &Report) -> String {
+    let failures = report.failures().map(|check| {
+        let cause = check.cause.map(|cause| format!(" [{cause}]")).unwrap_or_default();
+        format!("{}: {}{cause}", check.id, text::shorten(&check.message, 200))
+    });
+    failures.collect::<Vec<_>>().join("; ")
+}
+
+pub fn bad_request(error: &str, description: impl Into<String>) -> Box<Response> {
+    Response::error(400, error, description).into()
+}
+
+/// A request whose proof could not be recorded is not accepted.
+impl From<Error> for Box<Response> {
+    fn from(error: Error) -> Self {
+        match error.kind == ErrorKind::Unreachable
+            || matches!(error.code, "store_unavailable" | "newer_format")
+        {
+            true => Response::error(503, "temporarily_unavailable", error.message).into(),
+            false => bad_request("invalid_request", error.message),
+        }
+    }
+}

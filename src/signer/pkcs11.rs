@@ -1,0 +1,321 @@
+//! Signing with a key in a PKCS#11 token.
+
+use std::sync::{Mutex, PoisonError};
+
+use cryptoki::context::{CInitializeArgs, CInitializeFlags, Pkcs11};
+use cryptoki::error::{Error as CryptokiError, RvError};
+use cryptoki::mechanism::eddsa::{EddsaParams, EddsaSignatureScheme};
+use cryptoki::mechanism::rsa::{PkcsMgfType, PkcsPssParams};
+use cryptoki::mechanism::{Mechanism, MechanismType};
+use cryptoki::object::{Attribute, AttributeType, ObjectClass, ObjectHandle};
+use cryptoki::session::{Session, UserType};
+use cryptoki::slot::{Slot, TokenInfo};
+use cryptoki::types::AuthPin;
+
+use super::{PinReader, Pkcs11Uri};
+use crate::core::encoding::hex;
+use crate::core::jose::verify::Signed;
+use crate::core::jose::{Alg, Signer};
+use crate::core::key::thumbprint::Hash;
+use crate::core::key::{Curve, Key, PublicKey, der};
+use crate::core::{Error, Result, text};
+
+/// `CKA_EC_PARAMS` in hex: an OID or, for Edwards curves, a printable name.
+const CURVES: [(&str, Curve); 8] = [
+    ("06082a8648ce3d030107", Curve::P256),
+    ("06052b81040022", Curve::P384),
+    ("06052b81040023", Curve::P521),
+    ("06052b8104000a", Curve::Secp256k1),
+    ("06032b6570", Curve::Ed25519),
+    ("130c656477617264733235353139", Curve::Ed25519),
+    ("06032b6571", Curve::Ed448),
+    ("130a65647761726473343438", Curve::Ed448),
+];
+
+pub struct TokenKey {
+    session: Mutex<Session>,
+    private: ObjectHandle,
+    key: Key,
+}
+
+/// A session with the one token that a URI names.
+struct Token<'a> {
+    uri: &'a Pkcs11Uri,
+    info: TokenInfo,
+    session: Session,
+}
+
+pub fn public_key(uri: &Pkcs11Uri, pin: PinReader<'_>) -> Result<Key> {
+    let token = Token::open(uri)?;
+    match token.find(ObjectClass::PUBLIC_KEY, token.selection())?[..] {
+        [] => TokenKey::log_in(token, pin).map(|private| private.key),
+        ref found => token.read_key(token.only(found)?),
+    }
+}
+
+impl TokenKey {
+    pub fn open(uri: &Pkcs11Uri, pin: PinReader<'_>) -> Result<Self> {
+        Self::log_in(Token::open(uri)?, pin)
+    }
+
+    /// One attempt only: a token locks itself after a few wrong PINs.
+    fn log_in(token: Token<'_>, pin: PinReader<'_>) -> Result<Self> {
+        if token.info.login_required() {
+            let has_keypad = token.info.protected_authentication_path() && token.uri.pin.is_none();
+            let pin = (!has_keypad)
+                .then(|| pin(token.uri.pin.as_ref(), token.info.label()))
+                .transpose()?;
+            match token
+                .session
+                .login(UserType::User, pin.map(|pin| AuthPin::from(pin.expose())).as_ref())
+            {
+                Ok(()) | Err(CryptokiError::Pkcs11(RvError::UserAlreadyLoggedIn, _)) => {}
+                Err(error) => return Err(failure(error)),
+            }
+        }
+        let private = token.only(&token.find(ObjectClass::PRIVATE_KEY, token.selection())?)?;
+        Ok(Self { key: token.public_half(private)?, private, session: token.session.into() })
+    }
+}
+
+impl Signer for TokenKey {
+    fn key(&self) -> &Key {
+        &self.key
+    }
+
+    fn sign(&self, alg: Alg, message: &[u8]) -> Result<Vec<u8>> {
+        let digest = alg.hash().digest(message);
+        let pss = |hash_alg: MechanismType, mgf: PkcsMgfType| PkcsPssParams {
+            hash_alg,
+            mgf,
+            s_len: (digest.len() as std::ffi::c_ulong).into(),
+        };
+        let (mechanism, input) = match alg.hash() {
+            _ if alg.is_edwards() => {
+                (Mechanism::Eddsa(EddsaParams::new(EddsaSignatureScheme::Pure)), message)
+            }
+            _ if !alg.is_rsa() => (Mechanism::Ecdsa, &digest[..]),
+            Hash::Sha256 if alg.is_pss() => (
+                Mechanism::Sha256RsaPkcsPss(pss(MechanismType::SHA256, PkcsMgfType::MGF1_SHA256)),
+                message,
+            ),
+            Hash::Sha384 if alg.is_pss() => (
+                Mechanism::Sha384RsaPkcsPss(pss(MechanismType::SHA384, PkcsMgfType::MGF1_SHA384)),
+                message,
+            ),
+            Hash::Sha512 if alg.is_pss() => (
+                Mechanism::Sha512RsaPkcsPss(pss(MechanismType::SHA512, PkcsMgfType::MGF1_SHA512)),
+                message,
+            ),
+            Hash::Sha256 => (Mechanism::Sha256RsaPkcs, message),
+            Hash::Sha384 => (Mechanism::Sha384RsaPkcs, message),
+            Hash::Sha512 => (Mechanism::Sha512RsaPkcs, message),
+        };
+        let signature = self
+            .session
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .sign(&mechanism, self.private, input)
+            .map_err(failure)?;
+        // Only an id or a label ties the public object to the private one.
+        match (Signed { message, signature: &signature }).is_by(&self.key, alg) {
+            true => Ok(signature),
+            false => Err(Error::input(
+                "invalid_key",
+                "the token's private key does not match the public key that is stored beside it",
+            )),
+        }
+    }
+}
+
+impl<'a> Token<'a> {
+    fn open(uri: &'a Pkcs11Uri) -> Result<Self> {
+        let no_module = |problem: String| {
+            Error::input("no_module", problem)
+                .hint("Add ?module-path=/path/to/module.so to the URI.")
+        };
+        let path = uri
+            .text("module-path")
+            .ok_or_else(|| no_module("the pkcs11: URI names no module".into()))?;
+        let module = Pkcs11::new(&path).map_err(|error| {
+            no_module(format!("cannot load the PKCS#11 module {path}: {error}"))
+        })?;
+        match module.initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK)) {
+            Ok(()) | Err(CryptokiError::Pkcs11(RvError::CryptokiAlreadyInitialized, _)) => {}
+            Err(error) => return Err(failure(error)),
+        }
+        let slots = module.get_slots_with_initialized_token().map_err(failure)?.into_iter();
+        let tokens: Vec<(Slot, TokenInfo)> =
+            slots.filter_map(|slot| Some((slot, module.get_token_info(slot).ok()?))).collect();
+        let labels = text::list(tokens.iter().map(|(_, info)| format!("\"{}\"", info.label())));
+        let mut named =
+            tokens.into_iter().filter(|(slot, info)| is_named(uri, &module, *slot, info));
+        match (named.next(), named.next()) {
+            (Some((slot, info)), None) => {
+                Ok(Self { uri, info, session: module.open_ro_session(slot).map_err(failure)? })
+            }
+            (None, _) => Err(Error::input(
+                "key_not_found",
+                format!("no PKCS#11 token fits the URI; the module has [{labels}]"),
+            )),
+            _ => Err(Error::input(
+                "ambiguous_key",
+                format!("several PKCS#11 tokens fit the URI: {labels}"),
+            )
+            .hint("Name one with token=LABEL.")),
+        }
+    }
+
+    fn selection(&self) -> Vec<Attribute> {
+        self.uri
+            .bytes("object")
+            .map(Attribute::Label)
+            .into_iter()
+            .chain(self.uri.bytes("id").map(Attribute::Id))
+            .collect()
+    }
+
+    fn find(&self, class: ObjectClass, mut template: Vec<Attribute>) -> Result<Vec<ObjectHandle>> {
+        template.push(Attribute::Class(class));
+        self.session.find_objects(&template).map_err(failure)
+    }
+
+    fn only(&self, found: &[ObjectHandle]) -> Result<ObjectHandle> {
+        let describe = |object: &ObjectHandle| {
+            let [label, id] = [AttributeType::Label, AttributeType::Id]
+                .map(|kind| self.bytes(*object, kind).unwrap_or_default());
+            format!("object={} (id {})", String::from_utf8_lossy(&label), hex(id))
+        };
+        let token = self.info.label();
+        match found {
+            [object] => Ok(*object),
+            [] => {
+                let present = text::list(
+                    self.find(ObjectClass::PRIVATE_KEY, Vec::new())?.iter().map(describe),
+                );
+                Err(Error::input(
+                    "key_not_found",
+                    format!("the token \"{token}\" has no such key; it has [{present}]"),
+                ))
+            }
+            _ => Err(Error::input(
+                "ambiguous_key",
+                format!(
+                    "several keys of the token \"{token}\" fit: {}",
+                    text::list(found.iter().map(describe))
+                ),
+            )
+            .hint("Name one with object=LABEL or id=%01.")),
+        }
+    }
+
+    /// From the private object itself (RSA), else from the public key or certificate beside it.
+    fn public_half(&self, private: ObjectHandle) -> Result<Key> {
+        if self.bytes(private, AttributeType::Modulus).is_some() {
+            return self.read_key(private);
+        }
+        let id =
+            self.bytes(private, AttributeType::Id).filter(|id| !id.is_empty()).map(Attribute::Id);
+        let link: Vec<Attribute> = id
+            .or_else(|| self.bytes(private, AttributeType::Label).map(Attribute::Label))
+            .into_iter()
+            .collect();
+        if let Some(public) = self.find(ObjectClass::PUBLIC_KEY, link.clone())?.first() {
+            return self.read_key(*public);
+        }
+        let certificate = self
+            .find(ObjectClass::CERTIFICATE, link)?
+            .first()
+            .and_then(|object| self.bytes(*object, AttributeType::Value));
+        let certificate = certificate.ok_or_else(|| {
+            Error::input(
+                "key_not_found",
+                "the token has the private key, but no public key or certificate with its id",
+            )
+        })?;
+        Ok(der::decode(&certificate)?.0)
+    }
+
+    fn read_key(&self, object: ObjectHandle) -> Result<Key> {
+        let bytes = |kind: AttributeType| self.bytes(object, kind);
+        if let Some((n, e)) =
+            bytes(AttributeType::Modulus).zip(bytes(AttributeType::PublicExponent))
+        {
+            return PublicKey::rsa(&n, &e).map(Key::from);
+        }
+        let parameters = hex(bytes(AttributeType::EcParams).unwrap_or_default());
+        let (_, curve) =
+            CURVES.into_iter().find(|(known, _)| *known == parameters).ok_or_else(|| {
+                Error::input(
+                    "unsupported_algorithm",
+                    "the token's key is not RSA, P-256, P-384, P-521, secp256k1, Ed25519 or Ed448",
+                )
+            })?;
+        // Most modules wrap the point in a DER OCTET STRING and some do not: it is the tail either way.
+        let point = bytes(AttributeType::EcPoint).unwrap_or_default();
+        let size = if curve.is_weierstrass() { 2 * curve.size() + 1 } else { curve.size() };
+        PublicKey::from_point(curve, &point[point.len().saturating_sub(size)..]).map(Key::from)
+    }
+
+    fn bytes(&self, object: ObjectHandle, kind: AttributeType) -> Option<Vec<u8>> {
+        use Attribute::{EcParams, EcPoint, Id, Label, Modulus, PublicExponent, Value};
+        match self.session.get_attributes(object, &[kind]).ok()?.pop()? {
+            EcParams(bytes)
+            | EcPoint(bytes)
+            | Id(bytes)
+            | Label(bytes)
+            | Modulus(bytes)
+            | PublicExponent(bytes)
+            | Value(bytes) => Some(bytes),
+            _ => None,
+        }
+    }
+}
+
+fn is_named(uri: &Pkcs11Uri, module: &Pkcs11, slot: Slot, token: &TokenInfo) -> bool {
+    let (Ok(reader), Ok(library)) = (module.get_slot_info(slot), module.get_library_info()) else {
+        return false;
+    };
+    let actual = [
+        ("token", token.label()),
+        ("manufacturer", token.manufacturer_id()),
+        ("serial", token.serial_number()),
+        ("model", token.model()),
+        ("slot-id", &slot.id().to_string()),
+        ("slot-description", reader.slot_description()),
+        ("slot-manufacturer", reader.manufacturer_id()),
+        ("library-manufacturer", library.manufacturer_id()),
+        ("library-description", library.library_description()),
+        ("library-version", &library.library_version().to_string()),
+    ];
+    actual.into_iter().all(|(name, actual)| uri.text(name).is_none_or(|wanted| wanted == actual))
+}
+
+fn failure(error: CryptokiError) -> Error {
+    match error {
+        CryptokiError::Pkcs11(
+            RvError::PinIncorrect | RvError::PinInvalid | RvError::PinLenRange,
+            _,
+        ) => Error::input("wrong_pin", "the PIN is wrong")
+            .hint("It was tried once and not again, since a token locks after a few wrong PINs."),
+        CryptokiError::Pkcs11(RvError::PinLocked, _) => {
+            Error::input("pin_locked", "the token's PIN is locked")
+                .hint("Unlock it with the vendor's tool.")
+        }
+        CryptokiError::Pkcs11(
+            RvError::MechanismInvalid
+            | RvError::MechanismParamInvalid
+            | RvError::KeyFunctionNotPermitted,
+            _,
+        ) => Error::input(
+            "unsupported_algorithm",
+            "the token cannot sign with this algorithm and key",
+        )
+        .hint("Try another --alg."),
+        CryptokiError::Pkcs11(code, function) => Error::input(
+            "token_error",
+            format!("the PKCS#11 module failed in {function:?} with {code:?}"),
+        ),
+        other => Error::input("token_error", format!("the PKCS#11 module failed: {other}")),
+    }
+}

@@ -1,0 +1,194 @@
+//! Signing through an ssh-agent (draft-ietf-sshm-ssh-agent).
+
+use std::io::{self, Read, Write};
+use std::os::unix::net::UnixStream;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use crate::core::encoding::{b64, sha256};
+use crate::core::jose::{Alg, Signer, ecdsa};
+use crate::core::key::{Key, PublicKey, fixed_length, openssh};
+use crate::core::{Error, Result, limits, text};
+
+const REQUEST_IDENTITIES: u8 = 11;
+const IDENTITIES_ANSWER: u8 = 12;
+const SIGN_REQUEST: u8 = 13;
+const SIGN_RESPONSE: u8 = 14;
+/// Long enough for a person to confirm a signature.
+const TIMEOUT: Duration = Duration::from_secs(60);
+
+pub struct AgentKey {
+    socket: Mutex<UnixStream>,
+    blob: Vec<u8>,
+    key: Key,
+}
+
+struct Identity {
+    blob: Vec<u8>,
+    comment: String,
+}
+
+impl AgentKey {
+    pub fn find(selector: &str) -> Result<Self> {
+        let mut socket = connect()?;
+        let all = identities(&mut socket)?;
+        let is_selected = |identity: &&Identity| {
+            selector.is_empty()
+                || identity.comment == selector
+                || identity.fingerprint().trim_start_matches("SHA256:")
+                    == selector.trim_start_matches("SHA256:")
+        };
+        let listing = |identities: Vec<&Identity>| {
+            text::list(
+                identities.iter().map(|one| format!("{} ({})", one.fingerprint(), one.comment)),
+            )
+        };
+        match all.iter().filter(is_selected).collect::<Vec<_>>()[..] {
+            [identity] => Ok(Self {
+                key: openssh::decode_public(&identity.blob)?.into(),
+                blob: identity.blob.clone(),
+                socket: socket.into(),
+            }),
+            [] if all.is_empty() => {
+                Err(Error::input("key_not_found", "the ssh-agent holds no keys")
+                    .hint("Add one with ssh-add."))
+            }
+            [] => Err(Error::input(
+                "key_not_found",
+                format!(
+                    "the ssh-agent has no key \"{selector}\"; it holds {}",
+                    listing(all.iter().collect())
+                ),
+            )),
+            ref several => Err(Error::input(
+                "ambiguous_key",
+                format!("the ssh-agent holds several keys that fit: {}", listing(several.to_vec())),
+            )
+            .hint("Name one by comment or fingerprint, as in ssh-agent:SHA256:….")),
+        }
+    }
+}
+
+impl Signer for AgentKey {
+    fn key(&self) -> &Key {
+        &self.key
+    }
+
+    /// SSH has neither RSA-PSS nor RSA with SHA-384.
+    fn algorithms(&self) -> Vec<Alg> {
+        self.key
+            .signature_algs()
+            .into_iter()
+            .filter(|alg| !alg.is_pss() && *alg != Alg::Rs384)
+            .collect()
+    }
+
+    fn sign(&self, alg: Alg, message: &[u8]) -> Result<Vec<u8>> {
+        let (flags, expected_name): (u32, &[u8]) = match alg {
+            Alg::Rs256 => (2, b"rsa-sha2-256"),
+            Alg::Rs512 => (4, b"rsa-sha2-512"),
+            _ => (0, b""),
+        };
+        let request =
+            [vec![SIGN_REQUEST], string(&self.blob), string(message), flags.to_be_bytes().to_vec()]
+                .concat();
+        let answer =
+            exchange(&mut self.socket.lock().unwrap_or_else(PoisonError::into_inner), &request)?;
+        let Some(mut answer) = answer.strip_prefix(&[SIGN_RESPONSE]) else {
+            return Err(Error::input("agent_refused", "the ssh-agent refused to sign")
+                .hint("It may be locked, or the key may need confirmation or have expired."));
+        };
+        let mut signature = take_string(&mut answer).ok_or_else(garbled)?;
+        let (name, blob) =
+            take_string(&mut signature).zip(take_string(&mut signature)).ok_or_else(garbled)?;
+        if alg.is_rsa() && name != expected_name {
+            return Err(Error::input(
+                "unsupported_algorithm",
+                "the ssh-agent signs RSA only with SHA-1, which JWS does not allow",
+            ));
+        }
+        self.key.public().and_then(|key| jose_signature(key, blob)).ok_or_else(garbled)
+    }
+}
+
+impl Identity {
+    /// As `ssh-add -l` shows it.
+    fn fingerprint(&self) -> String {
+        format!("SHA256:{}", b64(sha256(&self.blob)).trim_end_matches('='))
+    }
+}
+
+fn jose_signature(key: &PublicKey, mut blob: &[u8]) -> Option<Vec<u8>> {
+    match key.curve() {
+        // RFC 5656 §3.1.2: two mpints.
+        Some(curve) if curve.is_weierstrass() => {
+            ecdsa::from_numbers(curve, take_string(&mut blob)?, take_string(&mut blob)?)
+        }
+        Some(_) => Some(blob.to_vec()),
+        None => fixed_length(blob, key.rsa_bits()?.div_ceil(8)),
+    }
+}
+
+fn connect() -> Result<UnixStream> {
+    let no_agent = |problem: String| {
+        Error::input("no_agent", problem)
+            .hint("Start one with `eval $(ssh-agent)`, then add a key with ssh-add.")
+    };
+    let path = std::env::var_os("SSH_AUTH_SOCK").filter(|path| !path.is_empty());
+    let path =
+        path.ok_or_else(|| no_agent("there is no ssh-agent: SSH_AUTH_SOCK is not set".into()))?;
+    let socket = UnixStream::connect(&path)
+        .and_then(|socket| socket.set_read_timeout(Some(TIMEOUT)).map(|()| socket));
+    socket.map_err(|error| {
+        no_agent(format!("no ssh-agent answers at SSH_AUTH_SOCK ({}): {error}", path.display()))
+    })
+}
+
+fn identities(socket: &mut UnixStream) -> Result<Vec<Identity>> {
+    let answer = exchange(socket, &[REQUEST_IDENTITIES])?;
+    let [IDENTITIES_ANSWER, _, _, _, _, ref list @ ..] = answer[..] else { return Err(garbled()) };
+    let (mut list, mut identities) = (list, Vec::new());
+    while !list.is_empty() {
+        let (blob, comment) =
+            take_string(&mut list).zip(take_string(&mut list)).ok_or_else(garbled)?;
+        identities.push(Identity {
+            blob: blob.to_vec(),
+            comment: String::from_utf8_lossy(comment).into_owned(),
+        });
+    }
+    Ok(identities)
+}
+
+fn exchange(socket: &mut UnixStream, request: &[u8]) -> Result<Vec<u8>> {
+    let lost = |error: io::Error| {
+        Error::input("no_agent", format!("the ssh-agent stopped answering: {error}"))
+    };
+    let mut length = [0; 4];
+    socket
+        .write_all(&string(request))
+        .and_then(|()| socket.read_exact(&mut length))
+        .map_err(lost)?;
+    let length = u32::from_be_bytes(length) as usize;
+    if length > limits::INPUT_BYTES {
+        return Err(garbled());
+    }
+    let mut answer = vec![0; length];
+    socket.read_exact(&mut answer).map_err(lost)?;
+    Ok(answer)
+}
+
+/// RFC 4251 §5.
+fn string(bytes: &[u8]) -> Vec<u8> {
+    [&(bytes.len() as u32).to_be_bytes(), bytes].concat()
+}
+
+fn take_string<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let (length, rest) = bytes.split_first_chunk()?;
+    let (string, rest) = rest.split_at_checked(u32::from_be_bytes(*length) as usize)?;
+    *bytes = rest;
+    Some(string)
+}
+
+fn garbled() -> Error {
+    Error::input("no_agent", "the answer from SSH_AUTH_SOCK is not in the ssh-agent protocol")
+}

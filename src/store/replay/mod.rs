@@ -1,0 +1,32 @@
+//! Replay stores: a hash of each accepted proof, kept while that proof could be accepted again.
+
+mod memory;
+mod redis;
+mod sqlite;
+
+pub use memory::MemoryStore;
+
+use crate::core::dpop::verify::ReplayEntry;
+use crate::core::{Error, Result};
+
+pub trait ReplayStore: Send {
+    /// Records each entry, and says whether it was new. Of any number of processes that race
+    /// with one entry, exactly one is told so.
+    fn record(&mut self, entries: &[ReplayEntry]) -> Result<Vec<bool>>;
+
+    fn record_one(&mut self, entry: ReplayEntry) -> Result<bool> {
+        Ok(self.record(&[entry])? == [true])
+    }
+}
+
+/// A `redis://` URL or the path of a SQLite file. It is connected at its first use.
+pub fn at(location: &str) -> Result<Box<dyn ReplayStore>> {
+    match location.split_once("://") {
+        Some(("redis", _)) => Ok(Box::new(redis::RedisStore::at(location)?)),
+        Some((scheme, _)) => Err(Error::usage(format!(
+            "--replay-store takes a file or a redis:// URL, not {scheme}://"
+        ))),
+        None if location.is_empty() => Err(Error::usage("--replay-store is empty")),
+        None => Ok(Box::new(sqlite::SqliteStore::at(location.as_ref()))),
+    }
+}
