@@ -96,6 +96,13 @@ impl Transport {
         if let Some(proxy) = &self.network.proxy {
             return !proxy.is_empty();
         }
+        // reqwest applies NO_PROXY, but does not take * to cover IP addresses.
+        if ["NO_PROXY", "no_proxy"]
+            .iter()
+            .any(|name| std::env::var(name).is_ok_and(|hosts| hosts.trim() == "*"))
+        {
+            return false;
+        }
         let names = [format!("{}_proxy", url.scheme()), "all_proxy".into()];
         let values = names
             .iter()

@@ -93,7 +93,7 @@ impl Observer for Trace {
         self.secrets.replace(if self.ui.show_secrets {
             Vec::new()
         } else {
-            refusal::secrets(request, None)
+            refusal::secrets(request)
         });
         let query = request.url.query().map(|query| format!("?{query}")).unwrap_or_default();
         self.line(

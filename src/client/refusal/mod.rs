@@ -8,6 +8,8 @@ use super::auth::{ClientAuth, form_encode};
 use super::call::redirect;
 use super::message::{Body, Outgoing, Reply, SECRET_PARAMETERS, shown};
 use super::session::{Answered, retry_after};
+use crate::core::encoding::from_any_b64;
+use crate::core::http::form_value;
 use crate::core::secret::HIDDEN;
 use crate::core::{Error, Secret, json, text};
 
@@ -17,7 +19,7 @@ const SHORTEST_SECRET: usize = 6;
 /// `auth` is given for a request to an authorization server.
 pub fn explain(answered: &Answered, auth: Option<&ClientAuth>, now: i64) -> Error {
     let Answered { request, reply } = answered;
-    let secrets = secrets(request, auth);
+    let secrets = secrets(request);
     let scrub = |text: String| scrubbed(text, &secrets);
     let mut error = Error::refused("server_refused", scrub(describe(reply)));
     let suggestions = suggest::all(answered, auth, now);
@@ -69,10 +71,16 @@ pub fn describe(reply: &Reply) -> String {
 }
 
 /// The credentials of a request, which a careless server may repeat in its answer.
-pub fn secrets(request: &Outgoing, auth: Option<&ClientAuth>) -> Vec<Secret> {
-    let mut secrets: Vec<&str> =
-        request.headers.authorization().map(|credentials| credentials.value).into_iter().collect();
-    secrets.extend(auth.and_then(|auth| auth.secret.as_ref()).map(Secret::expose));
+pub fn secrets(request: &Outgoing) -> Vec<Secret> {
+    let credentials = request.headers.authorization();
+    let basic = credentials
+        .filter(|credentials| credentials.is("Basic"))
+        .and_then(|basic| String::from_utf8(from_any_b64(basic.value)?).ok());
+    let password =
+        basic.as_ref().and_then(|basic| basic.split_once(':')).map_or("", |(_, password)| password);
+    let decoded = form_value(format!("p={password}").as_bytes(), "p").unwrap_or_default();
+    let mut secrets =
+        vec![credentials.map_or("", |credentials| credentials.value), password, &decoded];
     if let Body::Form(form) = &request.body {
         secrets.extend(SECRET_PARAMETERS.iter().filter_map(|name| form.get(name)));
     }

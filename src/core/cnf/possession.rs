@@ -49,8 +49,13 @@ impl Presentation<'_> {
             offered.map(jwk::decode_public).transpose()?.map(|decoded| Key::from(decoded.value));
         let candidate =
             bindings.iter().find_map(Binding::key).or(self.certificate).or(offered.as_ref());
+        // A lone kid in the shape of a thumbprint is taken for one, as Entra's is.
+        let differs = |binding: &Binding, key: &Key| {
+            Some(false)
+                == if bindings.len() == 1 { binding.matches(key) } else { binding.names(key) }
+        };
         if let Some(key) = candidate
-            && let Some(binding) = bindings.iter().find(|binding| binding.names(key) == Some(false))
+            && let Some(binding) = bindings.iter().find(|binding| differs(binding, key))
         {
             return Ok(binding.mismatch(ID, key, "the presenter's key"));
         }

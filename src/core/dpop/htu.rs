@@ -57,7 +57,7 @@ pub fn check(htu: &str, request_url: &str) -> Check {
     if htu == given && normalise(htu).is_some() {
         return Check::pass("htu", htu.to_owned());
     }
-    let wire = Url::parse(given).map_or_else(|_| given.to_owned(), |url| on_the_wire(&url));
+    let wire = Url::parse(request_url).map_or_else(|_| given.to_owned(), |url| on_the_wire(&url));
     let failed = |message: String| Check::fail("htu", message).values(&wire, htu);
     let (Some(actual), Some(expected)) = (normalise(htu), normalise(&wire)) else {
         return failed("htu is not an absolute http or https URL without user info".into());
