@@ -1,0 +1,1050 @@
+# Print an optspec for argparse to handle cmd's options that are independent of any subcommand.
+function __fish_popkit_global_optspecs
+    string join \n json v/verbose show-secrets now= color= h/help V/version
+end
+
+function __fish_popkit_needs_command
+    # Figure out if the current invocation already has a command.
+    set -l cmd (commandline -opc)
+    set -e cmd[1]
+    argparse -s (__fish_popkit_global_optspecs) -- $cmd 2>/dev/null
+    or return
+    if set -q argv[1]
+        # Also print the command, so this can be used to figure out what it is.
+        echo $argv[1]
+        return 1
+    end
+    return 0
+end
+
+function __fish_popkit_using_subcommand
+    set -l cmd (__fish_popkit_needs_command)
+    test -z "$cmd"
+    and return 1
+    contains -- $cmd[1] $argv
+end
+
+complete -c popkit -n "__fish_popkit_needs_command" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_needs_command" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_needs_command" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_needs_command" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_needs_command" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_needs_command" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_needs_command" -s V -l version -d 'Print version'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "demo" -d 'Walk through a whole flow against a local server'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "keygen" -d 'Make a private or symmetric key'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "thumbprint" -d 'Print the thumbprint of a key or certificate'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "key" -d 'Convert and explain keys'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "dpop" -d 'Sign, verify, audit and craft DPoP proofs; probe a server'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "token" -d 'Get, renew, introspect, revoke, mint and verify tokens'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "call" -d 'Call a protected resource with a bound token'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "cnf" -d 'Explain and confirm what a token is bound to'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "jwe" -d 'Wrap and unwrap keys with JWE'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "inspect" -d 'Decode and explain a proof, token, key or challenge'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "profile" -d 'List, show and remove saved profiles'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "serve" -d 'Run a local authorization and resource server for development'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "completions" -d 'Print completions for a shell'
+complete -c popkit -n "__fish_popkit_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand demo" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand demo" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand demo" -l binding -d 'The flow to show: dpop, pop, pop-symmetric or entra' -r -f -a "dpop\t''
+pop\t''
+pop-symmetric\t''
+entra\t''
+mtls\t''
+none\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand demo" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand demo" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand demo" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand demo" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l alg -d 'ES256, ES384, ES512, ES256K, Ed25519, Ed448, RS*, PS*, HS*; to encrypt: RSA-OAEP-256, ECDH-ES, X25519, A*KW, A*GCM [default: ES256]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l bits -d 'The size of an RSA or HMAC key' -r
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l curve -d 'The curve of an EdDSA or ECDH-ES key' -r -f -a "P-256\t''
+P-384\t''
+P-521\t''
+secp256k1\t''
+Ed25519\t''
+Ed448\t''
+X25519\t''
+X448\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l format -d 'The encoding' -r -f -a "jwk\t''
+jwks\t''
+pem\t''
+der\t''
+cose\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l password-file -d 'Protect the key with the password in FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l force -d 'Replace what already exists'
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l hash -d 'The hash function' -r -f -a "sha-256\t''
+sha-384\t''
+sha-512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l uri -d 'Print it as a URI (RFC 9278)'
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l cose -d 'The COSE key thumbprint (RFC 9679) in place of the JWK thumbprint (RFC 7638)'
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l x5t -d 'The x5t#S256 of a certificate (RFC 8705)'
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -f -a "public" -d 'Print the public half of a key'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -f -a "convert" -d 'Write a key in another encoding, and repair a JWK that is not canonical'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -f -a "inspect" -d 'Show a key\'s type, thumbprints and algorithms'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l format -d 'The encoding' -r -f -a "jwk\t''
+jwks\t''
+pem\t''
+der\t''
+cose\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l force -d 'Replace what already exists'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l format -d 'The encoding' -r -f -a "jwk\t''
+jwks\t''
+pem\t''
+der\t''
+cose\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l new-password-file -d 'Protect the result with the password in FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l force -d 'Replace what already exists'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from help" -f -a "public" -d 'Print the public half of a key'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from help" -f -a "convert" -d 'Write a key in another encoding, and repair a JWK that is not canonical'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from help" -f -a "inspect" -d 'Show a key\'s type, thumbprints and algorithms'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -f -a "sign" -d 'Make a proof for one request, or for each line of a batch'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -f -a "verify" -d 'Check a proof, and say exactly what is wrong with it'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -f -a "audit" -d 'Check every request of a browser\'s HAR file, and the flow as a whole'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -f -a "craft" -d 'Make a deliberately odd or broken proof'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -f -a "probe" -d 'Test how your own server checks proofs'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l batch -d 'Sign for each JSON line of FILE or stdin (method, url, token, nonce); flags are defaults' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -s X -l method -l htm -d 'The method of the request [default: GET]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l url -l htu -d 'The URL of the request' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l nonce -d 'The nonce that the server gave' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l jti -d 'The proof\'s identifier [default: 128 random bits]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l claim -d 'Another claim, as name=text or name:=json; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l proof-ttl -d 'Add an exp this far ahead' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l format -d 'The proof alone, header lines for `curl -H @-`, or a curl command' -r -f -a "proof\t''
+headers\t''
+curl\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -s k -l key -d 'Your key: a file, -, JWK or PEM text, ssh-agent:[NAME] or pkcs11:URI [env: POPKIT_KEY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l alg -d 'Sign with this algorithm [default: the key\'s]' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -s X -l method -l htm -d 'The method of the request that the proof came with' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l url -l htu -d 'The URL of that request' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l request -d 'Take all from a raw HTTP request or a copied curl command in FILE' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l batch -d 'Verify each JSON line of FILE or stdin (proof, method, url, token, nonce, jkt, now)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l jkt -d 'The thumbprint that the proof\'s key must have' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l nonce -d 'The nonce that the proof must have' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l replay-store -d 'Refuse a proof that was accepted before: a SQLite file, or redis://HOST' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l max-age -d 'How old a proof may be' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l algs -d 'Accept only these algorithms [default: every asymmetric one]' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l spec -d 'Whose rules apply' -r -f -a "rfc9449\t''
+draft-01\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l leeway -d 'Allowance for clocks that differ: how far ahead iat may be, and the grace on exp and nbf' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l issuer -l iss -d 'The issuer that the token must name; its keys are fetched unless --issuer-key is given' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l issuer-key -d 'The issuer\'s key or key set' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l jwks-uri -d 'Fetch the issuer\'s keys from here, in place of its metadata\'s jwks_uri' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l audience -l aud -d 'The audience that the token must name' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l decrypt-key -d 'The key that opens an encrypted token or cnf.jwe' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l strict -d 'Treat warnings as failures'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l max-age -d 'How old a proof may be' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l algs -d 'Accept only these algorithms [default: every asymmetric one]' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l spec -d 'Whose rules apply' -r -f -a "rfc9449\t''
+draft-01\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l leeway -d 'Allowance for clocks that differ: how far ahead iat may be, and the grace on exp and nbf' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l strict -d 'Treat warnings as failures'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l fault -d 'Apply this fault; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l from -d 'Start from this proof, and sign it again with --key: a file, - or the text' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l header-param -d 'Set a header member, as name=text or name:=json; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l omit -d 'Leave out this header member or claim; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -s X -l method -l htm -d 'The method of the request [default: GET]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l url -l htu -d 'The URL of the request' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l nonce -d 'The nonce that the server gave' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l jti -d 'The proof\'s identifier [default: 128 random bits]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l claim -d 'Another claim, as name=text or name:=json; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l proof-ttl -d 'Add an exp this far ahead' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l format -d 'The proof alone, header lines for `curl -H @-`, or a curl command' -r -f -a "proof\t''
+headers\t''
+curl\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -s k -l key -d 'Your key: a file, -, JWK or PEM text, ssh-agent:[NAME] or pkcs11:URI [env: POPKIT_KEY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l alg -d 'Sign with this algorithm [default: the key\'s]' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l list -d 'List the faults'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l fresh -d 'With --from: give the proof a new jti and iat'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -f -a "resource" -d 'Send the table of faults to a protected resource'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -f -a "token" -d 'Send the table of faults to a token endpoint'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from help" -f -a "sign" -d 'Make a proof for one request, or for each line of a batch'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from help" -f -a "verify" -d 'Check a proof, and say exactly what is wrong with it'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from help" -f -a "audit" -d 'Check every request of a browser\'s HAR file, and the flow as a whole'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from help" -f -a "craft" -d 'Make a deliberately odd or broken proof'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from help" -f -a "probe" -d 'Test how your own server checks proofs'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -f -a "request" -d 'Get a bound token from an authorization server'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -f -a "get" -d 'Print a profile\'s access token, renewed when needed'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -f -a "introspect" -d 'Ask the issuer about a token (RFC 7662); exits 1 if it is not active'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -f -a "revoke" -d 'Have the issuer revoke a token (RFC 7009)'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -f -a "mint" -d 'Issue a bound JWT or CWT with a key of your own'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -f -a "verify" -d 'Check a token\'s signature, issuer, audience and time'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l save -d 'Keep server, client, key and tokens as this profile; a key is made if none is given' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l format -d 'The server\'s whole response, or the bare access token' -r -f -a "json\t''
+token\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l key-out -d 'Write a key that the server made to FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l issuer -l iss -d 'The authorization server; its metadata names the endpoints' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l token-endpoint -d 'The token endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l authorization-endpoint -d 'The authorization endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l par-endpoint -d 'The pushed authorization request endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l device-endpoint -d 'The device authorization endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l introspection-endpoint -d 'The introspection endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l revocation-endpoint -d 'The revocation endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l client-id -d 'The client\'s identifier' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l client-secret -d 'The client\'s secret [env: POPKIT_CLIENT_SECRET]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l client-secret-file -d 'Read the client\'s secret from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l client-key -d 'The key for client assertions and request objects; not the key that tokens are bound to' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l auth -d 'How the client authenticates [default: from the credentials and the metadata]' -r -f -a "basic\t''
+basic-raw\t''
+post\t''
+secret-jwt\t''
+private-key-jwt\t''
+mtls\t''
+none\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l client-alg -d 'Sign client assertions with this algorithm' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l assertion-audience -d 'The audience of client assertions [default: the issuer]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l scope -d 'The scope to ask for; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l resource -d 'A resource that the token is for (RFC 8707); repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l audience -l aud -d 'An audience that the token is for; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l authorization-details -d 'Rich authorization details (RFC 9396): a JSON array, or @FILE' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l param -d 'Any other request parameter; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l grant -d 'The grant [default: client-credentials, or the one that its flags imply]' -r -f -a "client-credentials\t''
+authorization-code\t''
+device\t''
+refresh\t''
+token-exchange\t''
+jwt-bearer\t''
+password\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l redirect-uri -d 'Where the browser is sent back to [default: http://127.0.0.1:<free port>/callback]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l code -d 'Exchange this authorization code, without a browser' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l code-verifier -d 'The PKCE verifier that goes with --code' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l refresh-token -d 'The refresh token' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l refresh-token-file -d 'Read the refresh token, or a token response that has one, from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l subject-token -d 'The token to exchange (RFC 8693)' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l subject-token-file -d 'Read the token to exchange from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l subject-token-type -d 'Its type: a URI, or a short name such as jwt or id_token' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l actor-token -d 'The token of the party that acts for the subject' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l actor-token-file -d 'Read the actor\'s token from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l actor-token-type -d 'The type of the actor\'s token' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l requested-token-type -d 'The type of token to get in exchange' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l assertion -d 'The JWT for the jwt-bearer grant (RFC 7523)' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l assertion-file -d 'Read that JWT from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l username -d 'The user for the password grant' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l user-password -d 'That user\'s password [env: POPKIT_USER_PASSWORD]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l user-password-file -d 'Read that user\'s password from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l binding -d 'What the token is bound by [default: dpop; for a call, what the token shows]' -r -f -a "dpop\t''
+pop\t''
+pop-symmetric\t''
+entra\t''
+mtls\t''
+none\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l pop-draft -d 'The version of the key distribution draft [default: 07]' -r -f -a "07\t''
+04\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l proof-ttl -d 'Add an exp this far ahead to each proof' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s k -l key -d 'Your key: a file, -, JWK or PEM text, ssh-agent:[NAME] or pkcs11:URI [env: POPKIT_KEY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l alg -d 'Sign with this algorithm [default: the key\'s]' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l decrypt-key -d 'The key that opens an encrypted token or cnf.jwe' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l wait -d 'How long to wait for the user [default: 5m, or the life of a device code]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l allow-bearer -d 'Take a token that is not bound, where that would exit 1'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l jti-from-code -d 'In a code exchange, use the hash of the code as the proof\'s jti'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l no-browser -d 'Print the link instead of opening $BROWSER; the redirect may be pasted on stdin'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l no-par -d 'Do not push the authorization request, even if the server offers PAR'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l request-object -d 'Send the authorization request as a signed request object (RFC 9101)'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l force -d 'Replace what already exists'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l profile -d 'The profile, as saved by `token request --save`' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l min-valid -d 'Renew the token unless it lasts this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l profile -d 'Use this profile\'s server and client, and its tokens unless --token is given' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l token-type-hint -d 'Tell the server what kind of token it is' -r -f -a "access_token\t''
+refresh_token\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l issuer -l iss -d 'The authorization server; its metadata names the endpoints' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l token-endpoint -d 'The token endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l authorization-endpoint -d 'The authorization endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l par-endpoint -d 'The pushed authorization request endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l device-endpoint -d 'The device authorization endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l introspection-endpoint -d 'The introspection endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l revocation-endpoint -d 'The revocation endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l client-id -d 'The client\'s identifier' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l client-secret -d 'The client\'s secret [env: POPKIT_CLIENT_SECRET]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l client-secret-file -d 'Read the client\'s secret from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l client-key -d 'The key for client assertions and request objects; not the key that tokens are bound to' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l auth -d 'How the client authenticates [default: from the credentials and the metadata]' -r -f -a "basic\t''
+basic-raw\t''
+post\t''
+secret-jwt\t''
+private-key-jwt\t''
+mtls\t''
+none\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l client-alg -d 'Sign client assertions with this algorithm' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l assertion-audience -d 'The audience of client assertions [default: the issuer]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l profile -d 'Use this profile\'s server and client, and its tokens unless --token is given' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l token-type-hint -d 'Tell the server what kind of token it is' -r -f -a "access_token\t''
+refresh_token\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l issuer -l iss -d 'The authorization server; its metadata names the endpoints' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l token-endpoint -d 'The token endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l authorization-endpoint -d 'The authorization endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l par-endpoint -d 'The pushed authorization request endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l device-endpoint -d 'The device authorization endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l introspection-endpoint -d 'The introspection endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l revocation-endpoint -d 'The revocation endpoint, by hand' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l client-id -d 'The client\'s identifier' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l client-secret -d 'The client\'s secret [env: POPKIT_CLIENT_SECRET]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l client-secret-file -d 'Read the client\'s secret from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l client-key -d 'The key for client assertions and request objects; not the key that tokens are bound to' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l auth -d 'How the client authenticates [default: from the credentials and the metadata]' -r -f -a "basic\t''
+basic-raw\t''
+post\t''
+secret-jwt\t''
+private-key-jwt\t''
+mtls\t''
+none\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l client-alg -d 'Sign client assertions with this algorithm' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l assertion-audience -d 'The audience of client assertions [default: the issuer]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l issuer-key -d 'The key that signs the token' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l alg -d 'Sign with this algorithm [default: the key\'s]' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l issuer -l iss -d 'The iss claim' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l subject -l sub -d 'The sub claim' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l audience -l aud -d 'The aud claim; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l scope -d 'The scope claim' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l ttl -d 'The token\'s lifetime' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l claim -d 'Another claim, as name=text or name:=json; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l format -d 'A JWT, or a CWT as base64url' -r -f -a "jwt\t''
+cwt\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l bind -d 'The presenter\'s key or certificate' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l cnf -d 'How the token names that key; in a CWT, jkt means ckt' -r -f -a "jkt\t''
+jwk\t''
+jwe\t''
+kid\t''
+jku\t''
+x5t\t''
+ckt\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l recipient -d 'The key that cnf.jwe, or with --encrypt the whole token, is encrypted to' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l jku -d 'The https URL of the presenter\'s key set, for --cnf jku' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l encrypt -d 'Encrypt the signed token to --recipient'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l force -d 'Replace what already exists'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l issuer -l iss -d 'The issuer that the token must name; its keys are fetched unless --issuer-key is given' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l issuer-key -d 'The issuer\'s key or key set' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l jwks-uri -d 'Fetch the issuer\'s keys from here, in place of its metadata\'s jwks_uri' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l audience -l aud -d 'The audience that the token must name' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l leeway -d 'Allowance for clocks that differ: how far ahead iat may be, and the grace on exp and nbf' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l decrypt-key -d 'The key that opens an encrypted token or cnf.jwe' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l strict -d 'Treat warnings as failures'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from help" -f -a "request" -d 'Get a bound token from an authorization server'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from help" -f -a "get" -d 'Print a profile\'s access token, renewed when needed'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from help" -f -a "introspect" -d 'Ask the issuer about a token (RFC 7662); exits 1 if it is not active'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from help" -f -a "revoke" -d 'Have the issuer revoke a token (RFC 7009)'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from help" -f -a "mint" -d 'Issue a bound JWT or CWT with a key of your own'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from help" -f -a "verify" -d 'Check a token\'s signature, issuer, audience and time'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s X -l method -d 'The method [default: GET, or POST with -d]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s H -l header -d 'A header, as \'Name: value\'; repeatable' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s d -l data -d 'The body: text, @FILE or @- for stdin, sent as it is; several texts are joined with &' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l profile -d 'Take token, key and nonces from this profile, and renew the token when needed' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l binding -d 'What the token is bound by [default: dpop; for a call, what the token shows]' -r -f -a "dpop\t''
+pop\t''
+pop-symmetric\t''
+entra\t''
+mtls\t''
+none\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l pop-draft -d 'The version of the key distribution draft [default: 07]' -r -f -a "07\t''
+04\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l proof-ttl -d 'Add an exp this far ahead to each proof' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s k -l key -d 'Your key: a file, -, JWK or PEM text, ssh-agent:[NAME] or pkcs11:URI [env: POPKIT_KEY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l alg -d 'Sign with this algorithm [default: the key\'s]' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l decrypt-key -d 'The key that opens an encrypted token or cnf.jwe' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s i -l include -d 'Print the status line and the headers before the body'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s L -l location -d 'Follow redirects, with a new proof for each and no credentials to another origin'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l force -d 'Replace what already exists'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -f -a "inspect" -d 'Show what a token is bound to, and whether that is your key'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -f -a "prove" -d 'Answer a recipient\'s challenge with your key'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -f -a "confirm" -d 'Check that a token is genuine and that its presenter holds the key'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -s k -l key -d 'The key to hold against the token' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l decrypt-key -d 'The key that opens an encrypted token or cnf.jwe' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l jwks -d 'The keys that cnf.kid or cnf.jku may name' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l fetch -d 'Fetch the key set at the token\'s cnf.jku, over validated TLS'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l strict -d 'Treat warnings as failures'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l challenge -d 'The value that the recipient chose' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l audience -l aud -d 'The recipient that the answer is for' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -s k -l key -d 'Your key: a file, -, JWK or PEM text, ssh-agent:[NAME] or pkcs11:URI [env: POPKIT_KEY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l alg -d 'Sign with this algorithm [default: the key\'s]' -r -f -a "ES256\t''
+ES384\t''
+ES512\t''
+ES256K\t''
+EdDSA\t''
+Ed25519\t''
+Ed448\t''
+RS256\t''
+PS256\t''
+RS384\t''
+PS384\t''
+RS512\t''
+PS512\t''
+HS256\t''
+HS384\t''
+HS512\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l challenge -d 'The value that you chose; use a new random one each time' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l issuer -l iss -d 'The issuer that the token must name; its keys are fetched unless --issuer-key is given' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l issuer-key -d 'The issuer\'s key or key set' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l jwks-uri -d 'Fetch the issuer\'s keys from here, in place of its metadata\'s jwks_uri' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l audience -l aud -d 'The audience that the token must name' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l decrypt-key -d 'The key that opens an encrypted token or cnf.jwe' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l jwks -d 'The keys that cnf.kid or cnf.jku may name' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l leeway -d 'Allowance for clocks that differ: how far ahead iat may be, and the grace on exp and nbf' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l cert-key -d 'The key of --cert [default: in the same file]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l fetch -d 'Fetch the key set at the token\'s cnf.jku, over validated TLS'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l strict -d 'Treat warnings as failures'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l insecure -d 'Do not check the server\'s certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from help" -f -a "inspect" -d 'Show what a token is bound to, and whether that is your key'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from help" -f -a "prove" -d 'Answer a recipient\'s challenge with your key'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from help" -f -a "confirm" -d 'Check that a token is genuine and that its presenter holds the key'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -f -a "wrap-key" -d 'Encrypt a key to a recipient or with a password (RFC 7517 §7)'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -f -a "unwrap-key" -d 'Decrypt a wrapped key, also from the cnf of a token or token response'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l recipient -d 'The recipient\'s key; without it, the password of --password-file is used' -r
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l alg -d 'The key management algorithm [default: the best for the recipient]' -r -f -a "RSA-OAEP-256\t''
+RSA-OAEP\t''
+RSA1_5\t''
+ECDH-ES+A256KW\t''
+ECDH-ES+A192KW\t''
+ECDH-ES+A128KW\t''
+ECDH-ES\t''
+A256KW\t''
+A192KW\t''
+A128KW\t''
+A256GCMKW\t''
+A192GCMKW\t''
+A128GCMKW\t''
+dir\t''
+PBES2-HS512+A256KW\t''
+PBES2-HS384+A192KW\t''
+PBES2-HS256+A128KW\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l enc -d 'The content encryption [default: A256GCM]' -r -f -a "A256GCM\t''
+A192GCM\t''
+A128GCM\t''
+A256CBC-HS512\t''
+A192CBC-HS384\t''
+A128CBC-HS256\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l iterations -d 'The PBES2 count [default: 220000, or 600000 for PBES2-HS256+A128KW]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l cnf -d 'Print {"jwe":"…"}, the form of a cnf claim'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l force -d 'Replace what already exists'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -s k -l key -d 'The recipient\'s private key; without it, the password of --password-file is used' -r
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l alg -d 'Accept only this key management algorithm; RSA1_5 works only when named here' -r -f -a "RSA-OAEP-256\t''
+RSA-OAEP\t''
+RSA1_5\t''
+ECDH-ES+A256KW\t''
+ECDH-ES+A192KW\t''
+ECDH-ES+A128KW\t''
+ECDH-ES\t''
+A256KW\t''
+A192KW\t''
+A128KW\t''
+A256GCMKW\t''
+A192GCMKW\t''
+A128GCMKW\t''
+dir\t''
+PBES2-HS512+A256KW\t''
+PBES2-HS384+A192KW\t''
+PBES2-HS256+A128KW\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l raw -d 'Print the plaintext as it is, whatever it holds'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l force -d 'Replace what already exists'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from help" -f -a "wrap-key" -d 'Encrypt a key to a recipient or with a password (RFC 7517 §7)'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from help" -f -a "unwrap-key" -d 'Decrypt a wrapped key, also from the cnf of a token or token response'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l decrypt-key -d 'The key that opens an encrypted token or cnf.jwe' -r
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -f -a "list" -d 'List the profiles'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -f -a "show" -d 'Show a profile, with its secrets hidden unless --show-secrets'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -f -a "remove" -d 'Delete a profile with its key and tokens; nothing is revoked'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l profile -r
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l profile -r
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from help" -f -a "list" -d 'List the profiles'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from help" -f -a "show" -d 'Show a profile, with its secrets hidden unless --show-secrets'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from help" -f -a "remove" -d 'Delete a profile with its key and tokens; nothing is revoked'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -l port -d 'The port on 127.0.0.1; 0 takes a free one [default: 9449 if it is free]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -l ttl -d 'The lifetime of access tokens' -r
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -l replay-store -d 'Keep seen proofs in a SQLite file or at redis://HOST [default: in memory]' -r
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -l require-nonce -d 'Demand a nonce in every proof and signed request'
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand completions" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
+complete -c popkit -n "__fish_popkit_using_subcommand completions" -l color -d 'When to use colour' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand completions" -l json -d 'Print the result, or the error, as JSON'
+complete -c popkit -n "__fish_popkit_using_subcommand completions" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand completions" -l show-secrets -d 'Do not hide secrets in the trace'
+complete -c popkit -n "__fish_popkit_using_subcommand completions" -s h -l help -d 'Print help'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "demo" -d 'Walk through a whole flow against a local server'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "keygen" -d 'Make a private or symmetric key'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "thumbprint" -d 'Print the thumbprint of a key or certificate'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "key" -d 'Convert and explain keys'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "dpop" -d 'Sign, verify, audit and craft DPoP proofs; probe a server'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "token" -d 'Get, renew, introspect, revoke, mint and verify tokens'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "call" -d 'Call a protected resource with a bound token'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "cnf" -d 'Explain and confirm what a token is bound to'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "jwe" -d 'Wrap and unwrap keys with JWE'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "inspect" -d 'Decode and explain a proof, token, key or challenge'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "profile" -d 'List, show and remove saved profiles'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "serve" -d 'Run a local authorization and resource server for development'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "completions" -d 'Print completions for a shell'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from key" -f -a "public" -d 'Print the public half of a key'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from key" -f -a "convert" -d 'Write a key in another encoding, and repair a JWK that is not canonical'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from key" -f -a "inspect" -d 'Show a key\'s type, thumbprints and algorithms'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from dpop" -f -a "sign" -d 'Make a proof for one request, or for each line of a batch'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from dpop" -f -a "verify" -d 'Check a proof, and say exactly what is wrong with it'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from dpop" -f -a "audit" -d 'Check every request of a browser\'s HAR file, and the flow as a whole'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from dpop" -f -a "craft" -d 'Make a deliberately odd or broken proof'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from dpop" -f -a "probe" -d 'Test how your own server checks proofs'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from token" -f -a "request" -d 'Get a bound token from an authorization server'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from token" -f -a "get" -d 'Print a profile\'s access token, renewed when needed'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from token" -f -a "introspect" -d 'Ask the issuer about a token (RFC 7662); exits 1 if it is not active'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from token" -f -a "revoke" -d 'Have the issuer revoke a token (RFC 7009)'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from token" -f -a "mint" -d 'Issue a bound JWT or CWT with a key of your own'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from token" -f -a "verify" -d 'Check a token\'s signature, issuer, audience and time'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from cnf" -f -a "inspect" -d 'Show what a token is bound to, and whether that is your key'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from cnf" -f -a "prove" -d 'Answer a recipient\'s challenge with your key'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from cnf" -f -a "confirm" -d 'Check that a token is genuine and that its presenter holds the key'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from jwe" -f -a "wrap-key" -d 'Encrypt a key to a recipient or with a password (RFC 7517 §7)'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from jwe" -f -a "unwrap-key" -d 'Decrypt a wrapped key, also from the cnf of a token or token response'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from profile" -f -a "list" -d 'List the profiles'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from profile" -f -a "show" -d 'Show a profile, with its secrets hidden unless --show-secrets'
+complete -c popkit -n "__fish_popkit_using_subcommand help; and __fish_seen_subcommand_from profile" -f -a "remove" -d 'Delete a profile with its key and tokens; nothing is revoked'

@@ -1,0 +1,98 @@
+//! `dpop verify --request`.
+
+use crate::common::{Run, Sandbox};
+
+fn verify(sandbox: &Sandbox, capture: impl AsRef<[u8]>, flags: &str) -> Run {
+    sandbox.pipe(&format!("dpop verify --request - --json {flags}"), capture)
+}
+
+fn signed(url: &str) -> (Sandbox, String, String) {
+    let sandbox = Sandbox::with_key();
+    let token = sandbox.ok("token mint --issuer-key key.jwk --iss as --aud rs --bind key.jwk");
+    let proof = sandbox.ok(&format!("dpop sign --key key.jwk -X POST --url {url} --token {token}"));
+    (sandbox, token, proof)
+}
+
+#[test]
+fn every_form_of_one_request_verifies_and_nothing_is_run() {
+    let (sandbox, token, proof) = signed("https://api.test/a%20b");
+    let headers = format!("Authorization: DPoP {token}\r\nDPoP: {proof}\r\n");
+    for capture in [
+        format!("POST /a%20b?x=1 HTTP/1.1\r\nHost: api.test\r\n{headers}\r\nDPoP: in the body"),
+        format!("12:00 request follows\nPOST https://api.test/a%20b HTTP/2\n{headers}"),
+        format!(":method: POST\n:authority: api.test\n:scheme: https\n:path: /a%20b\n{headers}"),
+        format!(
+            "* Connected\n> POST /a%20b HTTP/1.1\n> Host: api.test\n> Authorization: DPoP {token}\n> DPoP: {proof}\n>\n< HTTP/1.1 401"
+        ),
+        format!(
+            "curl 'https://api.test/a%20b?q=\\[1\\]' \\\n  -H 'authorization: DPoP {token}' \\\n  -b 'a=b' -H $'dpop: {proof}' \\\n  --data-raw $'it\\'s\\u0021 $(touch pwned)'"
+        ),
+        format!(
+            "curl ^\"https://api.test/a^%^20b?x=1^&y=2^\" ^\r\n  -H ^\"authorization: DPoP {token}^\" ^\r\n  -H ^\"dpop: {proof}^\" ^\r\n  --data-raw ^\"^{{^\\^\"a^\\^\":1^}}^\""
+        ),
+        format!(
+            "curl.exe \"https://api.test/a%20b\" ^\n -X POST -H \"Authorization: DPoP {token}\" -H \"DPoP: {proof}\""
+        ),
+        format!(
+            "$ curl -sSXPOST --url=https://api.test/a%20b --header 'Authorization: DPoP {token}' -H\"DPoP: {proof}\" | touch pwned"
+        ),
+    ] {
+        let run = verify(&sandbox, capture, "--strict");
+        assert_eq!(run.fails_at(&[]).check("binding")["status"], "pass");
+    }
+    verify(
+        &sandbox,
+        [
+            format!("POST /a%20b HTTP/1.1\r\nHost: api.test\r\n{headers}\r\n").as_bytes(),
+            &[0xff, 0xfe, 0],
+        ]
+        .concat(),
+        "",
+    )
+    .fails_at(&[]);
+    assert_eq!(sandbox.files(""), ["key.jwk"]);
+}
+
+#[test]
+fn the_scheme_is_https_unless_loopback_or_given() {
+    let request = |url: &str, host: &str, flags: &str| {
+        let (sandbox, token, proof) = signed(url);
+        verify(
+            &sandbox,
+            format!("POST /a HTTP/1.1\nHost: {host}\nAuthorization: DPoP {token}\nDPoP: {proof}\n"),
+            flags,
+        )
+    };
+    request("http://localhost:3000/a", "localhost:3000", "").fails_at(&[]);
+    request("http://api.test/a", "api.test", "").blames("htu", "htu-proxy");
+    request("http://api.test/a", "backend", "--url http://api.test").fails_at(&[]);
+    request("http://api.test/v1/a", "backend", "--url http://api.test/v1/a").fails_at(&[]);
+}
+
+#[test]
+fn headers_are_judged_as_a_server_would_see_them() {
+    let (sandbox, token, proof) = signed("https://api.test/a");
+    let send = |authorization: &str, dpop: &str| {
+        verify(
+            &sandbox,
+            format!("POST /a HTTP/1.1\nHost: api.test\nAuthorization: {authorization}\n{dpop}\n"),
+            "",
+        )
+    };
+    let (bound, good) = (format!("DPoP {token}"), format!("DPoP: {proof}"));
+    send(&format!("Bearer {token}"), &good).blames("headers", "bearer-downgrade");
+    for dpop in [
+        format!("DPoP: \"{proof}\""),
+        format!("DPoP: DPoP {proof}"),
+        format!("DPoP : {proof}"),
+        format!("DPoP: {}\n {}", &proof[..60], &proof[60..]),
+        format!("{good}\nAuthorization: Basic eDp5"),
+    ] {
+        assert_eq!(send(&bound, &dpop).exits(1).with_status("fail")[0], "headers", "{dpop}");
+    }
+    assert_eq!(
+        send(&format!("DPoP \"{token}\""), &good).exits(1).with_status("fail")[..2],
+        ["headers", "ath"]
+    );
+    verify(&sandbox, "hello", "").exits(2).says("neither an HTTP request nor a curl command");
+}

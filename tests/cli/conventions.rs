@@ -1,0 +1,88 @@
+//! What holds for every command: files, errors, colour, pipes and limits.
+
+use std::process::Stdio;
+
+use crate::common::{BINARY, Sandbox, URL};
+
+#[test]
+fn files_are_private_and_never_replaced_without_force() {
+    let sandbox = Sandbox::with_key();
+    let before = sandbox.read("key.jwk");
+    sandbox.run("keygen -o key.jwk").exits(2).says("--force");
+    assert_eq!(sandbox.read("key.jwk"), before);
+    sandbox.ok("key public key.jwk -o public.jwk");
+    sandbox.ok("keygen -o public.jwk --force");
+    #[cfg(unix)]
+    assert_eq!(
+        ["key.jwk", "public.jwk"].map(|name| crate::common::mode(&sandbox.path(name))),
+        [0o600; 2]
+    );
+    assert_eq!(sandbox.files(""), ["key.jwk", "public.jwk"]);
+}
+
+#[test]
+fn errors_are_json_on_request() {
+    let sandbox = Sandbox::new();
+    for (line, code) in [
+        ("thumbprint missing.jwk", "unreadable_file"),
+        ("dpop verify a.b.c", "usage"),
+        ("keygen --bogus", "usage"),
+    ] {
+        assert_eq!(sandbox.run(line).exits(2).stdout, "");
+        assert_eq!(sandbox.run(&format!("{line} --json")).exits(2).json()["error"]["code"], code);
+    }
+}
+
+#[test]
+fn colour_is_off_in_a_pipe_unless_asked_for() {
+    let sandbox = Sandbox::new();
+    let has_colour = |flags: &str| {
+        sandbox
+            .run(&format!("dpop verify a.b.c -X GET --url {URL} {flags}"))
+            .stdout
+            .contains('\u{1b}')
+    };
+    assert_eq!([has_colour(""), has_colour("--color always")], [false, true]);
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let sandbox = Sandbox::with_key();
+    sandbox.write("lines", "{}\n".repeat(2000));
+    let mut command =
+        sandbox.command(BINARY, &format!("dpop sign --key key.jwk --url {URL} --batch lines"));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn endless_input_is_refused_under_a_memory_cap() {
+    let sandbox = Sandbox::with_key();
+    let verify = format!("dpop verify -X GET --url {URL}");
+    for command in [
+        "inspect",
+        "thumbprint -",
+        "cnf inspect",
+        &verify,
+        &format!("{verify} --batch"),
+        "dpop verify --request -",
+        "dpop audit -",
+    ] {
+        let line = format!("-c \"ulimit -v 1048576; '{BINARY}' {command} < /dev/zero\"");
+        let run = crate::common::Run::of(sandbox.command("sh", &line), &line, b"");
+        run.exits(2).says(if command.contains("audit") {
+            "not a readable HAR"
+        } else {
+            "limit of 1 MiB"
+        });
+    }
+}
+
+#[test]
+fn deep_cbor_is_refused() {
+    let token = [&[0xd2, 0x84, 0x43, 0xa1, 0x01, 0x26][..], &[0x81; 5000], &[0]].concat();
+    Sandbox::new().pipe("cnf inspect", token).exits(1).says("limit of 32 levels");
+}

@@ -1,0 +1,102 @@
+//! Runs the examples in every `--help`, in the README and in docs/.
+//!
+//! In a page, the `sh` blocks are one script that must succeed. A `console` block is a command
+//! after `$ `, then lines that it must print in that order. Other blocks are not run.
+#![cfg(unix)]
+
+use std::path::Path;
+
+use serde_json::json;
+
+use crate::common::{BINARY, DEMO_CLIENT, ROOT, Run, Sandbox, Server};
+use crate::generated::commands;
+use crate::structure::files_under;
+
+/// An empty folder with popkit on the path, `$ISSUER` and `$API`.
+fn workplace() -> (Sandbox, Server) {
+    let mut sandbox = Sandbox::new();
+    let server = sandbox.serve("--require-nonce");
+    sandbox.set("ISSUER", &server.url);
+    sandbox.set("API", format!("{}/resource", server.url));
+    sandbox.set(
+        "PATH",
+        format!(
+            "{}:{}",
+            Path::new(BINARY).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        ),
+    );
+    (sandbox, server)
+}
+
+fn shell(sandbox: &Sandbox, script: &str) -> Run {
+    let mut command = sandbox.command("sh", "-e -c");
+    command.arg(script);
+    Run::of(command, script, b"")
+}
+
+/// Makes the files that the examples in the help name.
+fn furnish(sandbox: &Sandbox, api: &str) {
+    let script = format!(
+        r#"popkit keygen -o key.jwk; popkit keygen -o issuer.jwk; popkit keygen --alg ECDH-ES -o rs.jwk; echo secret > password.txt
+        popkit token request --issuer $ISSUER {DEMO_CLIENT} --key key.jwk --save demo > token.json
+        popkit dpop sign --key key.jwk --url $API --token-file token.json > proof.txt
+        echo '{{"method":"GET","url":"https://api.test/"}}' > requests.jsonl
+        echo "GET $API HTTP/1.1" > request.txt
+        popkit dpop sign --key key.jwk --url $API --token-file token.json --format headers >> request.txt"#
+    );
+    shell(sandbox, &script).exits(0);
+    let request = json!({ "method": "GET", "url": api, "headers": [{ "name": "DPoP", "value": sandbox.read("proof.txt").trim() }] });
+    let entry = json!({ "startedDateTime": popkit::core::time::date(crate::common::now()), "request": request });
+    sandbox.write("flow.har", json!({ "log": { "entries": [entry] } }).to_string());
+}
+
+#[test]
+fn every_help_has_examples_that_work() {
+    for command in commands() {
+        let (sandbox, server) = workplace();
+        furnish(&sandbox, &format!("{}/resource", server.url));
+        let words = command.get_bin_name().unwrap_or("popkit").trim_start_matches("popkit");
+        let help = sandbox.ok(&format!("{words} --help"));
+        assert!(help.starts_with(&command.get_about().unwrap().to_string()[..15]), "{help}");
+        let (_, examples) =
+            help.split_once("Examples:\n").unwrap_or_else(|| panic!("{words} has no example"));
+        for example in examples.lines().map(str::trim) {
+            match example.strip_prefix("popkit serve") {
+                Some(flags) => drop(sandbox.server(BINARY, &format!("serve {flags}"))),
+                None => drop(shell(&sandbox, example).exits(0).code),
+            }
+        }
+    }
+}
+
+#[test]
+fn the_examples_in_the_docs_work() {
+    let mut blocks_run = 0;
+    for page in files_under("docs").into_iter().chain([Path::new(ROOT).join("README.md")]) {
+        let (text, (sandbox, _server)) = (std::fs::read_to_string(&page).unwrap(), workplace());
+        for (language, block) in
+            text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+        {
+            match language {
+                "sh" => assert_eq!(shell(&sandbox, block).exits(0).code, 0),
+                "console" => {
+                    let block = block.strip_prefix("$ ").unwrap().replace("\\\n", " ");
+                    let (command, expected) = block.split_once('\n').unwrap();
+                    let printed = shell(&sandbox, &format!("({command}) 2>&1")).stdout;
+                    let mut lines = printed.lines();
+                    for line in expected.lines().filter(|line| *line != "...") {
+                        assert!(
+                            lines.any(|own| own == line),
+                            "{}: no {line:?} in\n{printed}",
+                            page.display()
+                        );
+                    }
+                }
+                _ => continue,
+            }
+            blocks_run += 1;
+        }
+    }
+    assert!(blocks_run >= 15);
+}

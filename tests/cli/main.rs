@@ -1,0 +1,27 @@
+//! The real binary, by topic. These need nothing but loopback.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod audit;
+mod batch;
+mod call;
+mod captures;
+mod confirmation;
+mod conventions;
+mod distribution;
+mod examples;
+mod faults;
+mod flows;
+mod generated;
+mod inspect;
+mod jwe;
+mod keys;
+mod mistakes;
+mod pasting;
+mod profiles;
+mod proofs;
+mod serve;
+mod stored_formats;
+mod structure;
+mod token_request;

@@ -1,0 +1,160 @@
+//! Keys, proofs and tokens as people save and paste them.
+
+use popkit::core::encoding::b64;
+use serde_json::json;
+
+use crate::common::{Sandbox, URL, part, text};
+
+fn wrapped(text: &str, separator: &str) -> String {
+    text.as_bytes()
+        .chunks(60)
+        .map(|piece| std::str::from_utf8(piece).unwrap())
+        .collect::<Vec<_>>()
+        .join(separator)
+}
+
+/// The ways in which any text gets saved.
+fn saved(text: &str) -> Vec<Vec<u8>> {
+    let windows = format!("{text}\n").replace('\n', "\r\n");
+    let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
+        format!("{mark}{windows}").encode_utf16().flat_map(order).collect()
+    };
+    let texts = [
+        format!("\u{feff}{text}"),
+        format!("\n\n  {text}\n\n"),
+        format!("'{text}'\n"),
+        format!("\"{text}\""),
+        windows.clone(),
+    ];
+    [
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+    ]
+    .into_iter()
+    .chain(texts.map(Vec::from))
+    .collect()
+}
+
+#[test]
+fn a_key_is_the_same_however_it_was_saved() {
+    let sandbox = Sandbox::with_key();
+    let (jwk, pem, expected) = (
+        sandbox.json("key.jwk").to_string(),
+        sandbox.ok("key convert key.jwk --format pem"),
+        sandbox.ok("thumbprint key.jwk"),
+    );
+    let bent = [
+        pem.replace('\n', "\\n"),
+        pem.replace('\n', "\\r\\n"),
+        pem.replace('\n', " "),
+        format!("key: |\n    {}", pem.replace('\n', "\n    ")),
+        b64(&pem),
+        b64(sandbox.run("key convert key.jwk --format der").bytes),
+        wrapped(&jwk, "\n  "),
+        json!(sandbox.read("key.jwk")).to_string(),
+    ];
+    for content in [saved(&jwk), saved(&pem), bent.clone().map(Vec::from).into()].concat() {
+        sandbox.write("key.txt", &content);
+        assert_eq!(
+            sandbox.ok("thumbprint key.txt"),
+            expected,
+            "{}",
+            String::from_utf8_lossy(&content)
+        );
+    }
+    for inline in [&jwk, &pem, &bent[0], &bent[4]] {
+        assert_eq!(sandbox.ok(&format!("thumbprint '{inline}'")), expected);
+    }
+}
+
+#[test]
+fn a_proof_and_a_token_are_the_same_however_they_were_pasted() {
+    let sandbox = Sandbox::with_key();
+    let token = sandbox.ok("token mint --issuer-key key.jwk --iss as --aud rs --bind key.jwk");
+    let proof = sandbox.ok(&format!("dpop sign --key key.jwk --url {URL} --token {token}"));
+    let pasted = |text: &str, prefix: &str| {
+        let bent = [
+            format!("{prefix} {text}"),
+            format!("'{} {text}'", prefix.to_lowercase()),
+            wrapped(text, "\r\n "),
+            wrapped(text, "\\\n  "),
+            format!("\"{text}\","),
+        ];
+        [saved(text), bent.map(Vec::from).into()].concat()
+    };
+    let verify = format!("dpop verify -X GET --url {URL} --issuer-key key.jwk --json");
+    for content in pasted(&proof, "DPoP:") {
+        sandbox.pipe(&format!("{verify} --token {token}"), content).fails_at(&[]);
+    }
+    for content in [
+        pasted(&token, "Authorization: DPoP"),
+        saved(&json!({ "access_token": token }).to_string()),
+    ]
+    .concat()
+    {
+        sandbox.pipe(&format!("{verify} {proof} --token-file -"), content).fails_at(&[]);
+    }
+}
+
+#[test]
+fn damage_is_named_and_secrets_are_not_repeated() {
+    let sandbox = Sandbox::with_key();
+    let proof = sandbox.ok(&format!("dpop sign --key key.jwk --url {URL}"));
+    for (input, reason) in [
+        (format!("{}…", &proof[..90]), "ellipsis"),
+        (format!("{}...{}", &proof[..90], &proof[300..]), "ellipsis"),
+        (format!("{proof}\n{proof}"), "several JWTs"),
+        (proof[..proof.len() - 10].to_owned(), "cut short"),
+    ] {
+        sandbox.verify(&input, "").exits(1).says(reason);
+    }
+    let (jwk, pem) = (sandbox.json("key.jwk"), sandbox.ok("key convert key.jwk --format pem"));
+    for (key, reason) in [
+        (jwk.to_string().replace('}', ""), "cut short"),
+        (pem[..150].to_owned(), "cut short"),
+        (jwk.to_string().replace('"', ""), "shell"),
+        (proof, "not a key"),
+    ] {
+        sandbox
+            .run(&format!("thumbprint '{key}'"))
+            .exits(2)
+            .says(reason)
+            .hides(text(&jwk["d"]))
+            .hides(&pem[80..120]);
+    }
+    sandbox.run("cnf inspect tokn.json").exits(2).says("no such file");
+    sandbox.write("token.json", r#"{"error":"invalid_client"}"#);
+    sandbox
+        .run(&format!("dpop sign --key key.jwk --url {URL} --token-file token.json"))
+        .exits(2)
+        .says("invalid_client");
+    sandbox
+        .run(&format!("dpop sign --key key.jwk --url {URL} --token token.json"))
+        .exits(2)
+        .says("--token-file");
+}
+
+#[test]
+fn variables_are_defaults_and_flags_win() {
+    let mut sandbox = Sandbox::with_key();
+    sandbox.set("POPKIT_KEY", sandbox.read("key.jwk"));
+    sandbox.set("POPKIT_TOKEN", "from-variable");
+    let ath = |flags: &str| {
+        part(
+            &sandbox.pipe(&format!("dpop sign --url {URL} {flags}"), "-other\n").exits(0).stdout,
+            1,
+        )["ath"]
+            .clone()
+    };
+    assert_eq!(ath(""), popkit::core::encoding::sha256_b64url("from-variable"));
+    assert_eq!(
+        [ath("--token -other"), ath("--token-file -")],
+        [(); 2].map(|()| popkit::core::encoding::sha256_b64url("-other"))
+    );
+    sandbox
+        .run("dpop sign --help")
+        .exits(0)
+        .hides("from-variable")
+        .hides(text(&sandbox.json("key.jwk")["d"]));
+}

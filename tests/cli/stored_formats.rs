@@ -1,0 +1,58 @@
+//! Files that a released version wrote. Never change them: every later version must open them.
+//! Their keys and tokens were made for these tests and guard nothing.
+
+use crate::common::mock::{Mock, reply};
+use crate::common::{ROOT, Sandbox, part};
+
+fn install(sandbox: &Sandbox, fixture: &str, place: &str) {
+    std::fs::create_dir_all(sandbox.path(place).parent().unwrap()).unwrap();
+    std::fs::copy(format!("{ROOT}/tests/fixtures/{fixture}"), sandbox.path(place)).unwrap();
+}
+
+#[test]
+fn a_version_1_profile_presents_and_renews_its_token() {
+    let sandbox = Sandbox::new();
+    install(&sandbox, "profile-v1.json", "home/profiles/old.json");
+    let stored = sandbox.json("home/profiles/old.json");
+    let (tokens, expiry) = (&stored["tokens"], stored["tokens"]["expires_at"].as_i64().unwrap());
+    assert_eq!(
+        sandbox.ok(&format!("token get --profile old --now {}", expiry - 60)),
+        tokens["response"]["access_token"]
+    );
+
+    // The server that issued it is gone, so a proxy answers in its place.
+    let proxy = Mock::replying(&[crate::token_request::issued(), reply(200, &[], "")]);
+    sandbox.ok(&format!(
+        "call http://127.0.0.1:1/ --profile old --now {expiry} --proxy {}",
+        proxy.url
+    ));
+    let [renewal, call] = <[_; 2]>::try_from(proxy.seen()).unwrap();
+    assert_eq!(renewal.second(), stored["setup"]["server"]["endpoints"]["token_endpoint"]);
+    assert_eq!(renewal.form("refresh_token")[0], tokens["refresh_token"]);
+    assert_eq!(renewal.header("authorization"), Some("Basic ZGVtbzpkZW1vLXNlY3JldA=="));
+    assert_eq!(
+        &renewal.proof()["nonce"],
+        stored["nonces"].as_object().unwrap().values().next().unwrap()
+    );
+    assert_eq!(
+        part(call.header("dpop").unwrap(), 0)["jwk"]["x"],
+        stored["setup"]["binding"]["key"]["jwk"]["x"]
+    );
+}
+
+#[test]
+fn a_protected_key_and_a_version_1_replay_store_open() {
+    let sandbox = Sandbox::new();
+    install(&sandbox, "protected-key.jwe", "key.jwe");
+    install(&sandbox, "replay-v1.sqlite", "seen.db");
+    sandbox.write("password", "fixture");
+    let verify = |jti: &str| {
+        let proof = sandbox.ok(&format!(
+            "dpop sign --key key.jwe --password-file password --url {} --jti {jti} --now 1000",
+            crate::common::URL
+        ));
+        sandbox.verify(&proof, "--replay-store seen.db --now 1000")
+    };
+    verify("seen").blames("replay", "jti-reused");
+    verify("new").fails_at(&[]);
+}

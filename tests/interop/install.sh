@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Installs the third-party software of the interoperability tests, on Debian 12 as root.
+set -euo pipefail
+cd "$(dirname "$0")"
+
+packages=(curl fish groff jq libxml2-utils opensc openssh-client openssl python3-venv redis-server
+  shellcheck softhsm2 sqlite3 zsh)
+command -v npm >/dev/null || packages+=(nodejs npm)
+if ! dpkg -s glewlwyd "${packages[@]}" >/dev/null 2>&1; then
+  # The packages would otherwise start services of their own, on all addresses.
+  if [ ! -e /usr/sbin/policy-rc.d ]; then
+    printf '#!/bin/sh\nexit 101\n' >/usr/sbin/policy-rc.d
+    chmod +x /usr/sbin/policy-rc.d
+    trap 'rm /usr/sbin/policy-rc.d' EXIT
+  fi
+  apt-get update -qq
+  # Without this answer, glewlwyd's post-install script fails.
+  echo 'glewlwyd glewlwyd/config_type select No configuration' | debconf-set-selections
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-upgrade --no-install-recommends \
+    'glewlwyd=2.7.*' dbconfig-no-thanks "${packages[@]}"
+fi
+
+(cd node && npm ci --no-audit --no-fund)
+python3 -m venv python/.venv
+python/.venv/bin/pip install --quiet --requirement python/requirements.txt

@@ -1,0 +1,139 @@
+//! What openssl and ssh-keygen write is read, and what popkit writes is read by openssl.
+
+use crate::common::{Sandbox, URL};
+
+const ALGORITHMS: [&str; 9] = [
+    "EC -pkeyopt ec_paramgen_curve:P-256",
+    "EC -pkeyopt ec_paramgen_curve:P-384",
+    "EC -pkeyopt ec_paramgen_curve:P-521",
+    "EC -pkeyopt ec_paramgen_curve:secp256k1",
+    "RSA",
+    "ED25519",
+    "ED448",
+    "X25519",
+    "X448",
+];
+
+#[test]
+#[ignore = "needs the software that tests/interop/install.sh installs"]
+fn every_form_of_an_openssl_key_is_the_same_key() {
+    let sandbox = Sandbox::new();
+    sandbox.write("password.txt", "correct horse\n");
+    sandbox.write("wrong.txt", "wrong\n");
+    for algorithm in ALGORITHMS {
+        sandbox.tool("openssl", &format!("genpkey -quiet -algorithm {algorithm} -out key.pem"));
+        let public = sandbox.tool("openssl", "pkey -in key.pem -pubout");
+        let mut forms = vec![
+            "pkey",
+            "pkey -outform DER",
+            "pkey -pubout",
+            "pkey -pubout -outform DER",
+            "pkcs8 -topk8 -nocrypt -outform DER",
+        ];
+        forms.extend([
+            "pkcs8 -topk8 -passout file:password.txt",
+            "pkcs8 -topk8 -outform DER -passout file:password.txt",
+            "pkcs8 -topk8 -scrypt -passout file:password.txt",
+        ]);
+        forms.push("pkcs8 -topk8 -v1 PBE-SHA1-3DES -passout file:password.txt");
+        forms.extend_from_slice(match &algorithm[..2] {
+            "EC" => &[
+                "ec",
+                "ec -no_public",
+                "ec -aes128 -passout file:password.txt",
+                "ec -pubout -conv_form compressed",
+            ],
+            "RS" => &[
+                "rsa -traditional",
+                "rsa -traditional -outform DER",
+                "rsa -RSAPublicKey_out",
+                "rsa -RSAPublicKey_out -outform DER",
+            ],
+            _ => &[],
+        });
+        for form in forms {
+            sandbox.tool("openssl", &format!("{form} -in key.pem -out saved"));
+            assert_eq!(
+                sandbox.ok("key public saved --format pem --password-file password.txt"),
+                public,
+                "{algorithm}: {form}"
+            );
+            if form.contains("passout") {
+                sandbox.run("thumbprint saved").exits(2).says("--password-file");
+                sandbox
+                    .run("thumbprint saved --password-file wrong.txt")
+                    .exits(2)
+                    .says("password is wrong");
+            }
+        }
+        sandbox.ok("key convert key.pem -o key.jwk --force");
+        assert_eq!(
+            sandbox.ok("key convert key.jwk --format pem"),
+            sandbox.read("key.pem").trim(),
+            "{algorithm}"
+        );
+    }
+    sandbox
+        .ok("key convert key.jwk --format pem --new-password-file password.txt -o protected.pem");
+    assert_eq!(
+        sandbox.tool("openssl", "pkey -in protected.pem -passin file:password.txt"),
+        sandbox.read("key.pem").trim()
+    );
+}
+
+#[test]
+#[ignore = "needs the software that tests/interop/install.sh installs"]
+fn certificates_and_ec_parameters_are_read() {
+    let sandbox = Sandbox::new();
+    sandbox.tool("openssl", "ecparam -name prime256v1 -genkey -out key.pem");
+    assert!(sandbox.read("key.pem").contains("EC PARAMETERS"));
+    sandbox.tool("openssl", "req -x509 -key key.pem -subj /CN=client -out cert.pem");
+    sandbox.tool("openssl", "x509 -in cert.pem -outform DER -out cert.der");
+    sandbox.write(
+        "both.pem",
+        sandbox.tool("openssl", "x509 -in cert.pem -text") + "\n" + &sandbox.read("key.pem"),
+    );
+    let fingerprint = sandbox.tool("openssl", "dgst -sha256 -r cert.der");
+    let x5t = popkit::core::encoding::b64url(
+        popkit::core::encoding::from_hex(&fingerprint[..64]).unwrap(),
+    );
+    for file in ["cert.pem", "cert.der", "both.pem"] {
+        assert_eq!(sandbox.ok(&format!("thumbprint {file}")), sandbox.ok("thumbprint key.pem"));
+        assert_eq!(sandbox.ok(&format!("thumbprint --x5t {file}")), x5t);
+    }
+    sandbox.ok(&format!("dpop sign --key both.pem --url {URL}"));
+    sandbox.tool("openssl", "ecparam -name brainpoolP256r1 -genkey -out odd.pem");
+    sandbox.run("thumbprint odd.pem").exits(2).says("brainpoolP256r1");
+}
+
+#[test]
+#[ignore = "needs the software that tests/interop/install.sh installs"]
+fn ssh_keygen_keys_are_read_and_sign() {
+    let sandbox = Sandbox::new();
+    sandbox.write("password.txt", "passphrase\n");
+    for (number, kind) in [
+        "ecdsa -b 256 -N ''",
+        "ecdsa -b 384 -N ''",
+        "ecdsa -b 521 -N ''",
+        "rsa -b 2048 -N ''",
+        "ed25519 -N passphrase -a 2",
+    ]
+    .iter()
+    .enumerate()
+    {
+        sandbox.tool("ssh-keygen", &format!("-q -t {kind} -C 'a comment' -f id{number}"));
+        let proof = sandbox
+            .ok(&format!("dpop sign --key id{number} --password-file password.txt --url {URL}"));
+        assert!(
+            sandbox
+                .npm_proofs(&format!("check {proof}"))
+                .contains(&sandbox.ok(&format!("thumbprint id{number}.pub")))
+        );
+        if !kind.starts_with("ed") {
+            assert_eq!(
+                sandbox.ok(&format!("key public id{number}.pub --format pem")),
+                sandbox.tool("ssh-keygen", &format!("-e -m PKCS8 -f id{number}.pub"))
+            );
+        }
+    }
+}

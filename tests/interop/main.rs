@@ -1,0 +1,17 @@
+//! Tests against software that we did not write. `tests/interop/install.sh` installs it.
+//! They run with `cargo test --test interop -- --ignored`, and fail if a peer is missing.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod external_keys;
+mod glewlwyd;
+mod key_files;
+mod libraries;
+mod oidc_provider;
+mod peers;
+mod probes;
+mod redis;
+mod shells;
+mod tls;
+mod vectors;

@@ -1,0 +1,21 @@
+// Makes and checks DPoP proofs with npm's dpop and jose.
+//   node proofs.mjs make ALG METHOD URL [NONCE [TOKEN]]    prints a proof by a new key
+//   node proofs.mjs check PROOF                            prints its header, claims and thumbprint, or fails
+//   node proofs.mjs forge KEY_FILE HEADER CLAIMS           prints an ES256 JWS over exactly this JSON
+import { readFileSync } from 'node:fs';
+import * as dpop from 'dpop';
+import * as jose from 'jose';
+
+const [action, ...rest] = process.argv.slice(2);
+if (action === 'make') {
+  const [alg, method, url, nonce, token] = rest;
+  console.log(await dpop.generateProof(await dpop.generateKeyPair(alg), url, method, nonce, token));
+} else if (action === 'forge') {
+  const [file, header, claims] = rest;
+  const key = await jose.importJWK(JSON.parse(readFileSync(file)));
+  const jws = new jose.CompactSign(new TextEncoder().encode(claims)).setProtectedHeader(JSON.parse(header));
+  console.log(await jws.sign(key, { crit: { 'x-unknown': true } }));
+} else {
+  const { payload, protectedHeader } = await jose.jwtVerify(rest[0], jose.EmbeddedJWK, { typ: 'dpop+jwt', maxTokenAge: 60 });
+  console.log(JSON.stringify({ header: protectedHeader, claims: payload, jkt: await jose.calculateJwkThumbprint(protectedHeader.jwk) }));
+}

@@ -1,0 +1,65 @@
+//! Starts the third-party software on loopback.
+
+use serde_json::Value;
+
+use crate::common::{ROOT, Sandbox, Server, free_port, merged};
+
+pub const CI_CLIENT: &str = "--client-id ci --client-secret ci-secret --scope read";
+pub const SPECIAL_CLIENT: &str =
+    r#"--client-id special --client-secret 'p@ss:w/rd +%&=?#"~' --scope read"#;
+
+pub struct Oracle(Server);
+
+impl Sandbox {
+    pub fn oidc_provider(&self, flags: &str) -> Server {
+        self.server("node", &format!("'{ROOT}/tests/interop/node/as.mjs' 0 --log {flags}"))
+    }
+
+    /// oauth4webapi at /o4w and Auth0's middleware at /auth0.
+    pub fn validators(&self, issuer: &Server) -> Server {
+        self.server("node", &format!("'{ROOT}/tests/interop/node/rs.mjs' 0 {}", issuer.url))
+    }
+
+    pub fn glewlwyd(&self, flags: &str) -> Server {
+        self.server(
+            "bash",
+            &format!("'{ROOT}/tests/interop/glewlwyd/start.sh' {} {flags}", free_port()),
+        )
+    }
+
+    pub fn use_browser(&mut self) {
+        self.set("BROWSER", format!("{ROOT}/tests/interop/node/browser.sh"));
+    }
+
+    pub fn npm_proofs(&self, arguments: &str) -> String {
+        self.tool("node", &format!("'{ROOT}/tests/interop/node/proofs.mjs' {arguments}"))
+    }
+
+    pub fn oracle(&self) -> Oracle {
+        let python = format!("{ROOT}/tests/interop/python/.venv/bin/python");
+        Oracle(self.server(python, &format!("'{ROOT}/tests/interop/python/oracle.py'")))
+    }
+
+    /// ca.pem, and a certificate and key from it for 127.0.0.1 (server) and two clients.
+    pub fn private_ca(&self) {
+        let new = "req -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2";
+        self.tool("openssl", &format!("{new} -x509 -subj /CN=ca -keyout ca.key -out ca.pem"));
+        for name in ["server", "client", "stranger"] {
+            let extensions =
+                "-addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1";
+            self.tool("openssl", &format!("{new} -x509 -CA ca.pem -CAkey ca.key {extensions} -subj /CN={name} -keyout {name}.key -out {name}.pem"));
+        }
+    }
+}
+
+impl Oracle {
+    #[track_caller]
+    pub fn ask(&mut self, action: &str, arguments: Value) -> Value {
+        let answer = self
+            .0
+            .process
+            .ask(&merged(&arguments, serde_json::json!({ "action": action })).to_string());
+        serde_json::from_str(&answer)
+            .unwrap_or_else(|_| panic!("the library refused {action} with {arguments}"))
+    }
+}

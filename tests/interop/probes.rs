@@ -1,0 +1,185 @@
+//! The probe's findings against real software. Each one is confirmed without popkit: npm's jose
+//! signs the proof, and a bare socket sends it.
+
+use popkit::core::encoding::{b64, random_id, sha256_b64url};
+use serde_json::{Value, json};
+
+use crate::common::mock::{Message, send};
+use crate::common::{Run, Sandbox, merged, now, text};
+use crate::peers::CI_CLIENT;
+
+/// A resource if it has a token, else a token endpoint.
+struct Target<'a> {
+    sandbox: &'a Sandbox,
+    url: String,
+    token: Option<String>,
+}
+
+impl Target<'_> {
+    /// The probe found exactly these failures and warnings, and each is true.
+    fn has_findings(&self, probe: &Run, failures: &[&str], warnings: &[&str]) {
+        let cases = probe.exits(i32::from(!failures.is_empty())).json()["cases"]
+            .as_array()
+            .unwrap()
+            .clone();
+        assert!(cases.len() >= 40);
+        // The rest of the warnings are for a refusal with an unusual status.
+        let findings: Vec<&Value> =
+            cases.iter().filter(|case| case["observed"] != case["expected"]).collect();
+        let ids = |status: &str| {
+            findings
+                .iter()
+                .filter(|case| case["status"] == status)
+                .map(|case| text(&case["id"]))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!((&ids("fail")[..], &ids("warn")[..]), (failures, warnings));
+        assert_eq!(findings.len(), failures.len() + warnings.len());
+        let control = self.attempt("control");
+        assert_eq!(control.second(), "200");
+        for case in findings {
+            assert_eq!(
+                self.attempt(text(&case["id"])).second(),
+                case["http_status"].to_string(),
+                "{}",
+                case["id"]
+            );
+        }
+    }
+
+    fn attempt(&self, id: &str) -> Message {
+        let (url, jwk) = (
+            &self.url,
+            merged(&self.sandbox.public("key.jwk"), json!({ "kid": null, "alg": null })),
+        );
+        let (base, last) = url.rsplit_once('/').unwrap();
+        let (header, claims) = match id {
+            "control" | "replay" | "jti-reused" => (json!({}), json!({})),
+            "typ-nearly" => (json!({ "typ": "xdpop+jwtx" }), json!({})),
+            "crit-unknown" => (json!({ "crit": ["x-unknown"], "x-unknown": true }), json!({})),
+            "jwk-not-canonical" => (
+                json!({ "jwk": merged(&jwk, json!({ "x": format!("{}=", text(&jwk["x"])) })) }),
+                json!({}),
+            ),
+            "jti-number" => (json!({}), json!({ "jti": 12345 })),
+            "jti-huge" => (json!({}), json!({ "jti": random_id().unwrap().repeat(100) })),
+            "htm-case" => (json!({}), json!({ "htm": "post" })),
+            "htu-not-normal" => (json!({}), json!({ "htu": url.replace("http:", "HTTP:") })),
+            "htu-unreserved" => (
+                json!({}),
+                json!({ "htu": format!("{base}/%{:X}{}", last.as_bytes()[0], &last[1..]) }),
+            ),
+            "htu-dot-segments" => (json!({}), json!({ "htu": format!("{base}/x/../{last}") })),
+            "htu-query" => (json!({}), json!({ "htu": format!("{url}?a=1") })),
+            "exp-past" => (json!({}), json!({ "exp": now() - 3600 })),
+            "iat-milliseconds" => (json!({}), json!({ "iat": now() * 1000 })),
+            "iat-old" => (json!({}), json!({ "iat": now() - 3600 })),
+            "iat-future" => (json!({}), json!({ "iat": now() + 3600 })),
+            "iat-just-ahead" => (json!({}), json!({ "iat": now() + 10 })),
+            "iat-fraction" => (json!({}), json!({ "iat": now() as f64 - 0.5 })),
+            other => panic!("the finding {other} has no independent confirmation"),
+        };
+        let header = merged(&json!({ "typ": "dpop+jwt", "alg": "ES256", "jwk": jwk }), header);
+        let valid = json!({ "jti": random_id().unwrap(), "htm": "POST", "htu": url, "iat": now(), "ath": self.token.as_ref().map(sha256_b64url) });
+        let claims = merged(&valid, claims);
+        let forge = |nonce: Option<&str>| {
+            self.sandbox.npm_proofs(&format!(
+                "forge key.jwk '{header}' '{}'",
+                merged(&claims, json!({ "nonce": nonce }))
+            ))
+        };
+        let proof = forge(None);
+        let first = self.post(&proof);
+        match (id, first.header("dpop-nonce").filter(|_| first.second() != "200")) {
+            ("replay", _) => self.post(&proof),
+            ("jti-reused", _) => self.post(&forge(None)),
+            (_, Some(nonce)) => self.post(&forge(Some(nonce))),
+            _ => first,
+        }
+    }
+
+    fn post(&self, proof: &str) -> Message {
+        let credentials = self
+            .token
+            .as_ref()
+            .map_or(format!("Basic {}", b64("ci:ci-secret")), |token| format!("DPoP {token}"));
+        send(
+            "POST",
+            &self.url,
+            &[&format!("Authorization: {credentials}"), &format!("DPoP: {proof}")],
+            "grant_type=client_credentials&scope=read",
+        )
+    }
+}
+
+#[test]
+#[ignore = "needs the software that tests/interop/install.sh installs"]
+fn neither_validator_detects_replay() {
+    let sandbox = Sandbox::with_key();
+    let issuer = sandbox.oidc_provider("");
+    let api = sandbox.validators(&issuer);
+    let token = sandbox.ok(&format!(
+        "token request --issuer {} {CI_CLIENT} --key key.jwk --save ci --format token",
+        issuer.url
+    ));
+    let check = |path: &str, failures: &[&str], warnings: &[&str]| {
+        let target = Target {
+            sandbox: &sandbox,
+            url: format!("{}/{path}/items", api.url),
+            token: Some(token.clone()),
+        };
+        target.has_findings(
+            &sandbox.run(&format!("dpop probe resource {} --profile ci --json", target.url)),
+            failures,
+            warnings,
+        );
+    };
+    check("o4w", &[], &["jti-huge", "replay", "jti-reused", "htu-unreserved"]);
+    check("auth0", &["jti-number", "htm-case"], &["jti-huge", "replay", "jti-reused"]);
+}
+
+#[test]
+#[ignore = "needs the software that tests/interop/install.sh installs"]
+fn oidc_provider_breaks_no_must() {
+    let sandbox = Sandbox::with_key();
+    let issuer = sandbox.oidc_provider("--nonce");
+    let probe =
+        sandbox.run(&format!("dpop probe token --issuer {} {CI_CLIENT} --json", issuer.url));
+    let warnings = [
+        "jwk-not-canonical",
+        "jti-huge",
+        "iat-milliseconds",
+        "iat-old",
+        "iat-future",
+        "htu-unreserved",
+    ];
+    Target { sandbox: &sandbox, url: format!("{}/token", issuer.url), token: None }.has_findings(
+        &probe,
+        &[],
+        &warnings,
+    );
+}
+
+#[test]
+#[ignore = "needs the software that tests/interop/install.sh installs"]
+fn glewlwyd_accepts_a_typ_that_is_nearly_right() {
+    let sandbox = Sandbox::with_key();
+    let issuer = sandbox.glewlwyd("");
+    let probe =
+        sandbox.run(&format!("dpop probe token --issuer {} {CI_CLIENT} --json", issuer.url));
+    let warnings = [
+        "jwk-not-canonical",
+        "jti-huge",
+        "htu-not-normal",
+        "htu-unreserved",
+        "htu-dot-segments",
+        "htu-query",
+        "iat-fraction",
+        "iat-just-ahead",
+    ];
+    Target { sandbox: &sandbox, url: format!("{}/token", issuer.url), token: None }.has_findings(
+        &probe,
+        &["crit-unknown", "typ-nearly", "exp-past"],
+        &warnings,
+    );
+}

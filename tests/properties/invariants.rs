@@ -1,0 +1,128 @@
+//! What must hold of each parser for any bytes, beside that it does not panic.
+
+use popkit::core::cnf::Sources;
+use popkit::core::dpop::audit::Audit;
+use popkit::core::dpop::htu;
+use popkit::core::dpop::verify::{Expected, Policy};
+use popkit::core::jose::jwe::{Jwe, Opener};
+use popkit::core::key::{Key, Material, cose, jwk};
+use popkit::core::report::Status;
+use popkit::core::{Error, describe, json, text, www_authenticate};
+use popkit::input::token::TokenInput;
+use popkit::input::{self, lines::Lines, paste};
+use popkit::signer::Reference;
+
+const NOW: i64 = 1_700_000_000;
+
+fn shared_key() -> Key {
+    Material::symmetric(&[7; 16]).unwrap().into()
+}
+
+/// A key that is read survives the trip through JWK and COSE.
+pub fn key(data: &[u8]) {
+    let no_password = || Err(Error::usage("no password"));
+    for key in input::key::parse(data, &no_password).into_iter().flat_map(|file| file.set.keys) {
+        assert_eq!(jwk::decode(&key.to_jwk()).unwrap().value.material, key.material);
+        assert_eq!(cose::decode(&cose::encode(&key)).unwrap().material, key.material);
+    }
+    if let Some(Ok(reference)) =
+        Reference::parse(&format!("pkcs11:{}", String::from_utf8_lossy(data)))
+    {
+        assert!(matches!(Reference::parse(&reference.without_pin()), Some(Ok(_))));
+    }
+}
+
+/// A proof is valid only with a signature that was checked. Bytes after a NUL are taken as the
+/// header and claims in the clear, which lets a fuzzer past the base64.
+pub fn proof(data: &[u8]) {
+    let parts: Vec<String> =
+        data.split(|byte| *byte == 0).map(popkit::core::encoding::b64url).collect();
+    let proof =
+        if parts.len() > 1 { parts.join(".") } else { String::from_utf8_lossy(data).into_owned() };
+    let expected = Expected {
+        method: "GET",
+        url: "https://api.test/items",
+        token: Some(&proof),
+        ..Expected::default()
+    };
+    let report = Policy::at(NOW).verify(Ok(&proof), expected).into_report();
+    assert_eq!(report.checks.len(), 15);
+    assert!(
+        !report.is_valid()
+            || report
+                .checks
+                .iter()
+                .any(|check| check.id == "signature" && check.status == Status::Pass)
+    );
+    describe::compact(&proof, Sources::default(), NOW);
+}
+
+/// Cleaning is done in one pass, and only ever removes characters.
+pub fn token(data: &[u8]) {
+    let (pasted, keys) = (String::from_utf8_lossy(data), shared_key().into());
+    if let Ok(clean) = paste::token(&pasted) {
+        let mut original = pasted.chars();
+        assert!(
+            clean
+                .expose()
+                .chars()
+                .all(|kept| kept.is_ascii_graphic() && original.any(|own| own == kept))
+        );
+    }
+    if let Ok(input) = TokenInput::parse(data) {
+        describe::token(
+            &input.decode(Some(&keys)),
+            Sources { decrypt: Some(&keys), ..Sources::default() },
+            NOW,
+        );
+    }
+    if let Ok(jwe) = json::parse_object(data).and_then(|object| Jwe::from_json(&object)) {
+        let _ = jwe.decrypt(Opener::Keys(&keys), None);
+    }
+}
+
+/// A capture that is read has a URL that can be verified against.
+pub fn request(data: &[u8]) {
+    if let Ok(request) = input::capture::parse(data, None) {
+        assert!(popkit::core::http::parse_url(&request.url).is_ok());
+        Policy::at(NOW).verify_request(&request, Expected::default());
+    }
+}
+
+/// Every entry is visited, and a batch loses no line.
+pub fn stream(data: &[u8]) {
+    let (mut audit, mut visited) = (Audit::new(Policy::at(NOW)), 0);
+    let counted = input::har::read(std::io::Cursor::new(data.to_vec()), &mut |exchange| {
+        visited += 1;
+        audit.judge(&exchange);
+        Ok(())
+    });
+    assert!(counted.is_err() || counted.is_ok_and(|count| count == visited));
+    audit.finish();
+
+    let (mut lines, mut read) =
+        (Lines::new(std::io::Cursor::new([b"{}\n", data].concat())).unwrap(), 0);
+    while let Some(chunk) = lines.next_chunk().unwrap() {
+        read += chunk.len();
+    }
+    assert_eq!(
+        read,
+        1 + data.split(|byte| *byte == b'\n').filter(|line| !line.trim_ascii().is_empty()).count()
+    );
+}
+
+/// Normalising twice changes nothing, and escaped text is safe to show.
+pub fn header(data: &[u8]) {
+    let value = String::from_utf8_lossy(data);
+    if let Some(normal) = htu::normalise(&value) {
+        assert_eq!(htu::normalise(&normal.to_string()), Some(normal));
+    }
+    let (left, right) = value.split_once(' ').unwrap_or_default();
+    htu::check(left, right);
+    assert!(
+        www_authenticate::parse(&value)
+            .iter()
+            .all(|challenge| popkit::core::http::is_token(&challenge.scheme))
+    );
+    assert!(!text::escape(&value).contains(text::is_unsafe));
+}
