@@ -933,7 +933,7 @@ _popkit() {
             return 0
             ;;
         popkit__subcmd__dpop__subcmd__craft)
-            opts="-v -X -k -h --json --verbose --show-secrets --now --color --list --fault --from --fresh --header-param --omit --htm --method --htu --url --nonce --jti --claim --proof-ttl --format --key --alg --kid --password-file --token --token-file --help"
+            opts="-v -X -k -h --json --verbose --show-secrets --now --color --list --fault --from --fresh --header-param --omit --htm --method --htu --url --nonce --jti --claim --proof-ttl --format --profile --key --alg --kid --password-file --token --token-file --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1001,6 +1001,10 @@ _popkit() {
                     ;;
                 --format)
                     COMPREPLY=($(compgen -W "proof headers curl" -- "${cur}"))
+                    return 0
+                    ;;
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --key)
@@ -1607,7 +1611,7 @@ _popkit() {
             return 0
             ;;
         popkit__subcmd__dpop__subcmd__sign)
-            opts="-v -X -k -h --json --verbose --show-secrets --now --color --batch --htm --method --htu --url --nonce --jti --claim --proof-ttl --format --key --alg --kid --password-file --token --token-file --help"
+            opts="-v -X -k -h --json --verbose --show-secrets --now --color --batch --htm --method --htu --url --nonce --jti --claim --proof-ttl --format --profile --key --alg --kid --password-file --token --token-file --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1663,6 +1667,10 @@ _popkit() {
                     ;;
                 --format)
                     COMPREPLY=($(compgen -W "proof headers curl" -- "${cur}"))
+                    return 0
+                    ;;
+                --profile)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --key)
@@ -3519,7 +3527,7 @@ _popkit() {
             return 0
             ;;
         popkit__subcmd__token__subcmd__request)
-            opts="-v -k -o -h --json --verbose --show-secrets --now --color --save --format --allow-bearer --key-out --jti-from-code --iss --issuer --token-endpoint --authorization-endpoint --par-endpoint --device-endpoint --introspection-endpoint --revocation-endpoint --client-id --client-secret --client-secret-file --client-key --auth --client-alg --assertion-audience --scope --resource --aud --audience --authorization-details --param --grant --redirect-uri --code --code-verifier --refresh-token --refresh-token-file --subject-token --subject-token-file --subject-token-type --actor-token --actor-token-file --actor-token-type --requested-token-type --assertion --assertion-file --username --user-password --user-password-file --binding --pop-draft --proof-ttl --key --alg --decrypt-key --kid --password-file --cacert --insecure --cert --cert-key --allow-http --proxy --timeout --no-browser --no-par --request-object --wait --output --force --help"
+            opts="-v -k -o -h --json --verbose --show-secrets --now --color --iss --issuer --token-endpoint --authorization-endpoint --par-endpoint --device-endpoint --introspection-endpoint --revocation-endpoint --client-id --client-secret --client-secret-file --client-key --auth --client-alg --assertion-audience --scope --resource --aud --audience --authorization-details --param --grant --redirect-uri --code --code-verifier --refresh-token --refresh-token-file --subject-token --subject-token-file --subject-token-type --actor-token --actor-token-file --actor-token-type --requested-token-type --assertion --assertion-file --username --user-password --user-password-file --binding --pop-draft --proof-ttl --key --alg --decrypt-key --kid --password-file --cacert --insecure --cert --cert-key --allow-http --proxy --timeout --save --format --allow-bearer --key-out --jti-from-code --no-browser --no-par --request-object --wait --output --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -3531,18 +3539,6 @@ _popkit() {
                     ;;
                 --color)
                     COMPREPLY=($(compgen -W "auto always never" -- "${cur}"))
-                    return 0
-                    ;;
-                --save)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --format)
-                    COMPREPLY=($(compgen -W "json token" -- "${cur}"))
-                    return 0
-                    ;;
-                --key-out)
-                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --issuer)
@@ -3754,6 +3750,18 @@ _popkit() {
                     return 0
                     ;;
                 --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --save)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "json token" -- "${cur}"))
+                    return 0
+                    ;;
+                --key-out)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -29,7 +29,7 @@ complete -c popkit -n "__fish_popkit_needs_command" -l color -d 'When to use col
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_needs_command" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_needs_command" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_needs_command" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_needs_command" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_needs_command" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_needs_command" -s V -l version -d 'Print version'
@@ -58,7 +58,7 @@ entra\t''
 mtls\t''
 none\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand demo" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand demo" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand demo" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand demo" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand demo" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
@@ -67,7 +67,7 @@ always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l alg -d 'ES256, ES384, ES512, ES256K, Ed25519, Ed448, RS*, PS*, HS*; to encrypt: RSA-OAEP-256, ECDH-ES, X25519, A*KW, A*GCM [default: ES256]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l bits -d 'The size of an RSA or HMAC key' -r
-complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l curve -d 'The curve of an EdDSA or ECDH-ES key' -r -f -a "P-256\t''
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l curve -d 'The curve, where --alg leaves it open or is not given' -r -f -a "P-256\t''
 P-384\t''
 P-521\t''
 secp256k1\t''
@@ -83,7 +83,7 @@ cose\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l password-file -d 'Protect the key with the password in FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand keygen" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand keygen" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -l force -d 'Replace what already exists'
 complete -c popkit -n "__fish_popkit_using_subcommand keygen" -s h -l help -d 'Print help'
@@ -97,7 +97,7 @@ sha-512\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l uri -d 'Print it as a URI (RFC 9278)'
 complete -c popkit -n "__fish_popkit_using_subcommand thumbprint" -l cose -d 'The COSE key thumbprint (RFC 9679) in place of the JWK thumbprint (RFC 7638)'
@@ -108,7 +108,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_s
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and not __fish_seen_subcommand_from public convert inspect help" -f -a "public" -d 'Print the public half of a key'
@@ -128,7 +128,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subco
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -l force -d 'Replace what already exists'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from public" -s h -l help -d 'Print help'
@@ -146,7 +146,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subco
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -l force -d 'Replace what already exists'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from convert" -s h -l help -d 'Print help'
@@ -157,7 +157,7 @@ never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from inspect" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand key; and __fish_seen_subcommand_from help" -f -a "public" -d 'Print the public half of a key'
@@ -169,7 +169,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and not __fish_seen_subcommand_from sign verify audit craft probe help" -f -a "sign" -d 'Make a proof for one request, or for each line of a batch'
@@ -192,6 +192,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subc
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l format -d 'The proof alone, header lines for `curl -H @-`, or a curl command' -r -f -a "proof\t''
 headers\t''
 curl\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l profile -d 'Take the key and the token from this profile; `token get` renews the token' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -s k -l key -d 'Your key: a file, -, JWK or PEM text, ssh-agent:[NAME] or pkcs11:URI [env: POPKIT_KEY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l alg -d 'Sign with this algorithm [default: the key\'s]' -r -f -a "ES256\t''
 ES384\t''
@@ -214,7 +215,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subc
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from sign" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
@@ -263,7 +264,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subc
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l timeout -d 'Give up on a server that is silent for this long' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l strict -d 'Treat warnings as failures'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l insecure -d 'Do not check the server\'s certificate'
@@ -294,7 +295,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subc
 draft-01\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l leeway -d 'Allowance for clocks that differ: how far ahead iat may be, and the grace on exp and nbf' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -l strict -d 'Treat warnings as failures'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from audit" -s h -l help -d 'Print help'
@@ -315,6 +316,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subc
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l format -d 'The proof alone, header lines for `curl -H @-`, or a curl command' -r -f -a "proof\t''
 headers\t''
 curl\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l profile -d 'Take the key and the token from this profile; `token get` renews the token' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -s k -l key -d 'Your key: a file, -, JWK or PEM text, ssh-agent:[NAME] or pkcs11:URI [env: POPKIT_KEY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l alg -d 'Sign with this algorithm [default: the key\'s]' -r -f -a "ES256\t''
 ES384\t''
@@ -337,7 +339,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subc
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l token -d 'The access token itself [env: POPKIT_TOKEN]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l token-file -d 'Read the token, or a whole token response, from FILE (- is stdin)' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l list -d 'List the faults'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from craft" -l fresh -d 'With --from: give the proof a new jti and iat'
@@ -347,7 +349,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subc
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from probe" -f -a "resource" -d 'Send the table of faults to a protected resource'
@@ -364,7 +366,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and not __fish_seen_subcommand_from request get introspect revoke mint verify help" -f -a "request" -d 'Get a bound token from an authorization server'
@@ -378,10 +380,6 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l color -d 'When to use colour' -r -f -a "auto\t''
 always\t''
 never\t''"
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l save -d 'Keep server, client, key and tokens as this profile; a key is made if none is given' -r
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l format -d 'The server\'s whole response, or the bare access token' -r -f -a "json\t''
-token\t''"
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l key-out -d 'Write a key that the server made to FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l issuer -l iss -d 'The authorization server; its metadata names the endpoints' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l token-endpoint -d 'The token endpoint, by hand' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l authorization-endpoint -d 'The authorization endpoint, by hand' -r
@@ -480,20 +478,24 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l timeout -d 'Give up on a server that is silent for this long' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l save -d 'Keep server, client, key and tokens as this profile; a key is made if none is given' -r
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l format -d 'The server\'s whole response, or the bare access token' -r -f -a "json\t''
+token\t''"
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l key-out -d 'Write a key that the server made to FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l wait -d 'How long to wait for the user [default: 5m, or the life of a device code]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l show-secrets -d 'Do not hide secrets in the trace'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l allow-bearer -d 'Take a token that is not bound, where that would exit 1'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l jti-from-code -d 'In a code exchange, use the hash of the code as the proof\'s jti'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l insecure -d 'Do not check the server\'s certificate'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l allow-http -d 'Allow plain HTTP to other machines'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l allow-bearer -d 'Take a token that is not bound, where that would exit 1'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l jti-from-code -d 'In a code exchange, use the hash of the code as the proof\'s jti'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l no-browser -d 'Print the link instead of opening $BROWSER; the redirect may be pasted on stdin'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l no-par -d 'Do not push the authorization request, even if the server offers PAR'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l request-object -d 'Send the authorization request as a signed request object (RFC 9101)'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l force -d 'Replace what already exists'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l color -d 'When to use colour' -r -f -a "auto\t''
 always\t''
@@ -508,7 +510,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l timeout -d 'Give up on a server that is silent for this long' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l insecure -d 'Do not check the server\'s certificate'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l allow-http -d 'Allow plain HTTP to other machines'
@@ -565,11 +567,11 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l timeout -d 'Give up on a server that is silent for this long' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l insecure -d 'Do not check the server\'s certificate'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l allow-http -d 'Allow plain HTTP to other machines'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l color -d 'When to use colour' -r -f -a "auto\t''
 always\t''
@@ -622,11 +624,11 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l timeout -d 'Give up on a server that is silent for this long' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l insecure -d 'Do not check the server\'s certificate'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l allow-http -d 'Allow plain HTTP to other machines'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l color -d 'When to use colour' -r -f -a "auto\t''
 always\t''
@@ -670,7 +672,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l encrypt -d 'Encrypt the signed token to --recipient'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from mint" -l force -d 'Replace what already exists'
@@ -693,7 +695,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l timeout -d 'Give up on a server that is silent for this long' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l strict -d 'Treat warnings as failures'
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l insecure -d 'Do not check the server\'s certificate'
@@ -752,20 +754,20 @@ complete -c popkit -n "__fish_popkit_using_subcommand call" -l proxy -d 'Use thi
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l timeout -d 'Give up on a server that is silent for this long' -r
 complete -c popkit -n "__fish_popkit_using_subcommand call" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand call" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand call" -s i -l include -d 'Print the status line and the headers before the body'
 complete -c popkit -n "__fish_popkit_using_subcommand call" -s L -l location -d 'Follow redirects, with a new proof for each and no credentials to another origin'
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l insecure -d 'Do not check the server\'s certificate'
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l allow-http -d 'Allow plain HTTP to other machines'
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l force -d 'Replace what already exists'
-complete -c popkit -n "__fish_popkit_using_subcommand call" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c popkit -n "__fish_popkit_using_subcommand call" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -l color -d 'When to use colour' -r -f -a "auto\t''
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and not __fish_seen_subcommand_from inspect prove confirm help" -f -a "inspect" -d 'Show what a token is bound to, and whether that is your key'
@@ -787,7 +789,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subco
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l timeout -d 'Give up on a server that is silent for this long' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l fetch -d 'Fetch the key set at the token\'s cnf.jku, over validated TLS'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l strict -d 'Treat warnings as failures'
@@ -820,7 +822,7 @@ HS512\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from prove" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
@@ -845,7 +847,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subco
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l timeout -d 'Give up on a server that is silent for this long' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l fetch -d 'Fetch the key set at the token\'s cnf.jku, over validated TLS'
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l strict -d 'Treat warnings as failures'
@@ -861,7 +863,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_s
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and not __fish_seen_subcommand_from wrap-key unwrap-key help" -f -a "wrap-key" -d 'Encrypt a key to a recipient or with a password (RFC 7517 §7)'
@@ -900,7 +902,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subco
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l cnf -d 'Print {"jwe":"…"}, the form of a cnf claim'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from wrap-key" -l force -d 'Replace what already exists'
@@ -931,7 +933,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subco
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -s o -l output -d 'Write the result to FILE instead of stdout' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l raw -d 'Print the plaintext as it is, whatever it holds'
 complete -c popkit -n "__fish_popkit_using_subcommand jwe; and __fish_seen_subcommand_from unwrap-key" -l force -d 'Replace what already exists'
@@ -947,7 +949,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l decrypt-key -d
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
@@ -955,7 +957,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_se
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and not __fish_seen_subcommand_from list show remove help" -f -a "list" -d 'List the profiles'
@@ -967,7 +969,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_s
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from list" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
@@ -976,7 +978,7 @@ always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l profile -r
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from show" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l now -d 'Set the clock: Unix seconds or RFC 3339' -r
@@ -985,7 +987,7 @@ always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l profile -r
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from remove" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand profile; and __fish_seen_subcommand_from help" -f -a "list" -d 'List the profiles'
@@ -1000,7 +1002,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand serve" -l port -d 'The por
 complete -c popkit -n "__fish_popkit_using_subcommand serve" -l ttl -d 'The lifetime of access tokens' -r
 complete -c popkit -n "__fish_popkit_using_subcommand serve" -l replay-store -d 'Keep seen proofs in a SQLite file or at redis://HOST [default: in memory]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand serve" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand serve" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand serve" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand serve" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand serve" -l require-nonce -d 'Demand a nonce in every proof and signed request'
 complete -c popkit -n "__fish_popkit_using_subcommand serve" -s h -l help -d 'Print help'
@@ -1009,7 +1011,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand completions" -l color -d '
 always\t''
 never\t''"
 complete -c popkit -n "__fish_popkit_using_subcommand completions" -l json -d 'Print the result, or the error, as JSON'
-complete -c popkit -n "__fish_popkit_using_subcommand completions" -s v -l verbose -d 'Trace HTTP exchanges, and show every check of a report'
+complete -c popkit -n "__fish_popkit_using_subcommand completions" -s v -l verbose -d 'Trace HTTP exchanges, and show all of a report'
 complete -c popkit -n "__fish_popkit_using_subcommand completions" -l show-secrets -d 'Do not hide secrets in the trace'
 complete -c popkit -n "__fish_popkit_using_subcommand completions" -s h -l help -d 'Print help'
 complete -c popkit -n "__fish_popkit_using_subcommand help; and not __fish_seen_subcommand_from demo keygen thumbprint key dpop token call cnf jwe inspect profile serve completions help" -f -a "demo" -d 'Walk through a whole flow against a local server'

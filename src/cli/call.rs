@@ -31,7 +31,8 @@ use crate::store::profile::NetworkSettings;
 #[derive(Args)]
 #[command(after_help = examples!(
     "popkit call $API --key key.jwk --token-file token.json",
-    "popkit call $API --profile demo -H 'Content-Type: application/json' -d '{\"n\":1}' -i",
+    "popkit call $API --profile demo -H 'Content-Type: application/json' \\",
+    "  -d '{\"n\":1}' -i",
 ))]
 pub struct Call {
     /// Print the status line and the headers before the body
@@ -111,9 +112,7 @@ impl Call {
             return Err(refusal::explain(&answered, None, context.clock.now()).into());
         }
         if redirect(&answered.reply).is_some() {
-            context
-                .ui
-                .note(&format!("{}; pass -L to follow it.", refusal::describe(&answered.reply)));
+            context.ui.note(&format!("{}; pass -L to follow it.", refusal::describe(&answered)));
         }
         self.copy(context, &mut answered.reply, destination).map(|()| Exit::Success)
     }

@@ -7,7 +7,7 @@ use super::flags::keys::{KeyFlags, Rank, SigningFlags};
 use super::flags::network::NetworkFlags;
 use super::flags::policy::{StrictFlag, ToleranceFlags};
 use super::flags::secrets::TokenFlags;
-use super::flags::{by, non_empty};
+use super::flags::{by, non_empty, not_a_flag};
 use super::ui::report;
 use super::{Context, Exit, Result};
 use crate::core::cnf::challenge::{self, Recipient};
@@ -32,7 +32,7 @@ pub enum CnfCommand {
 #[command(after_help = examples!("popkit cnf inspect token.json --key key.jwk", "popkit token introspect --profile demo | popkit cnf inspect"))]
 pub struct InspectCnf {
     /// A JWT, CWT, token response or introspection response: a file, - or the text
-    #[arg(allow_hyphen_values = true)]
+    #[arg(allow_hyphen_values = true, value_parser = by(not_a_flag))]
     input: Option<String>,
     /// The key to hold against the token
     #[arg(short, long, allow_hyphen_values = true, help_heading = "Keys")]
@@ -67,7 +67,8 @@ pub struct Prove {
 #[derive(Args)]
 #[command(after_help = examples!(
     "popkit cnf prove --key key.jwk --challenge 8Zk1pQ > answer.txt",
-    "popkit cnf confirm answer.txt --challenge 8Zk1pQ --token-file token.json --issuer $ISSUER",
+    "popkit cnf confirm answer.txt --challenge 8Zk1pQ --token-file token.json \\",
+    "  --issuer $ISSUER",
 ))]
 pub struct Confirm {
     /// The answer from `cnf prove`: a file, - or the text

@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::flags::issuer::DecryptFlag;
 use super::flags::keys::{KeyFlags, Keys};
+use super::flags::{by, not_a_flag};
 use super::ui::report;
 use super::{Context, Result};
 use crate::core::cnf::Sources;
@@ -20,7 +21,7 @@ use crate::input::{capture, key, paste, source, text};
 #[command(after_help = examples!("popkit inspect proof.txt", "popkit inspect 'DPoP error=\"use_dpop_nonce\", algs=\"ES256\"'"))]
 pub struct Inspect {
     /// A proof, JWT, JWE, CWT, key, token response, request or challenge: a file, - or the text
-    #[arg(allow_hyphen_values = true)]
+    #[arg(allow_hyphen_values = true, value_parser = by(not_a_flag))]
     input: Option<String>,
     #[command(flatten)]
     decrypt: DecryptFlag,
@@ -52,7 +53,13 @@ fn recognise(
     if let Some(challenges) = text.and_then(challenges) {
         return Ok(describe::challenges(&challenges));
     }
-    if let Ok(request) = capture::parse(bytes, None)
+    if let Some(Ok(members)) = text.and_then(paste::object)
+        && members.contains_key("error")
+    {
+        return Ok(describe::error(&members));
+    }
+    // The URL only lets header lines without a request line be read.
+    if let Ok(request) = capture::parse(bytes, Some("https://unknown.invalid/"))
         && let Some(value) = request
             .headers
             .get(dpop::NAME)
@@ -80,6 +87,7 @@ fn recognise(
             Err(unknown("this JSON is not a key, token response, introspection response or set of claims"))
         }
         Ok(TokenInput::Object(object)) => Ok(describe::token(&Ok(Token::from_json(object)), sources, now)),
+        Ok(TokenInput::Text(text)) if text.expose().contains("://") => Err(unknown("this is a URL, not a proof, token or key")),
         Ok(TokenInput::Text(token)) if looks_like_jwt(token.expose()) => Ok(describe::compact(token.expose(), sources, now)),
         Ok(TokenInput::Text(token)) => Ok(key().unwrap_or_else(|_| describe::compact(token.expose(), sources, now))),
         Err(_) if text.is_none_or(|text| !text.starts_with('{') && key::is_inline(text)) => key(),

@@ -19,7 +19,10 @@ use crate::input::token::TokenInput;
 use crate::store::file::Visibility;
 
 #[derive(Subcommand)]
-#[command(defer = true, after_help = examples!("popkit jwe wrap-key key.jwk --recipient rs.jwk | popkit jwe unwrap-key --key rs.jwk"))]
+#[command(defer = true, after_help = examples!(
+    "popkit jwe wrap-key key.jwk --recipient rs.jwk \\",
+    "  | popkit jwe unwrap-key --key rs.jwk",
+))]
 pub enum JweCommand {
     /// Encrypt a key to a recipient or with a password (RFC 7517 §7)
     WrapKey(WrapKey),
@@ -52,7 +55,10 @@ pub struct WrapKey {
 }
 
 #[derive(Args)]
-#[command(after_help = examples!("popkit jwe wrap-key key.jwk --recipient rs.jwk | popkit jwe unwrap-key --key rs.jwk"))]
+#[command(after_help = examples!(
+    "popkit jwe wrap-key key.jwk --recipient rs.jwk \\",
+    "  | popkit jwe unwrap-key --key rs.jwk",
+))]
 pub struct UnwrapKey {
     /// A JWE, a {"jwe":…} object, a token or a token response: a file, - or the text
     input: Option<String>,

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::flags::keys::KeyFlags;
-use super::flags::named;
 use super::flags::output::{KeyFormat, OutputFlags};
+use super::flags::{by, named, not_a_flag};
 use super::ui::report;
 use super::{Context, Exit, Result};
 use crate::core::key::Key;
@@ -31,7 +31,7 @@ pub enum KeyCommand {
 #[derive(Args)]
 pub struct KeyArgument {
     /// A file, - for stdin, JWK or PEM text, ssh-agent:[NAME] or pkcs11:URI
-    #[arg(value_name = "KEY", allow_hyphen_values = true)]
+    #[arg(value_name = "KEY", allow_hyphen_values = true, value_parser = by(not_a_flag))]
     subject: Option<String>,
     #[command(flatten)]
     pub flags: KeyFlags,

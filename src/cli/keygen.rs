@@ -21,7 +21,7 @@ pub struct Keygen {
     /// The size of an RSA or HMAC key
     #[arg(long, value_name = "N")]
     bits: Option<usize>,
-    /// The curve of an EdDSA or ECDH-ES key
+    /// The curve, where --alg leaves it open or is not given
     #[arg(long, value_parser = named::<Curve>())]
     curve: Option<Curve>,
     /// The encoding

@@ -39,8 +39,8 @@ type Result<T = Exit> = anyhow::Result<T>;
 /// OAuth proof-of-possession: keys, DPoP proofs, bound tokens, and why a proof fails
 #[derive(Parser)]
 #[command(name = "popkit", version, max_term_width = 100, after_help = concat!(
-    "Exit codes: 0 success, 1 a check failed or the server refused, 2 bad usage or input,\n",
-    "3 no usable answer from the server.\n\n",
+    "Exit codes: 0 success, 1 a check failed or the server refused,\n",
+    "2 bad usage or input, 3 no usable answer from the server.\n\n",
     examples!("popkit demo", "popkit keygen -o new.jwk", "popkit dpop sign --key key.jwk --url $API | popkit inspect"),
 ))]
 struct Cli {
@@ -51,12 +51,12 @@ struct Cli {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "General", next_display_order = 900)]
+#[command(next_display_order = 900)]
 struct GlobalFlags {
     /// Print the result, or the error, as JSON
     #[arg(long, global = true)]
     json: bool,
-    /// Trace HTTP exchanges, and show every check of a report
+    /// Trace HTTP exchanges, and show all of a report
     #[arg(short, long, global = true)]
     verbose: bool,
     /// Do not hide secrets in the trace

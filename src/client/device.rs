@@ -68,6 +68,13 @@ impl Client<'_> {
                 _ => return outcome,
             }
         }
+        if let Some(patience) = patience.filter(|patience| *patience < device.expires_in) {
+            return Err(Error::unreachable(
+                "timeout",
+                format!("the device was not approved within {}", time::span(patience)),
+            )
+            .hint("Allow more time with --wait."));
+        }
         Err(Error::refused("expired", "the device code expired before it was approved")
             .hint("Run the command again for a new code."))
     }

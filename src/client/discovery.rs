@@ -4,7 +4,7 @@ use url::Url;
 
 use super::message::{Outgoing, shown};
 use super::refusal;
-use super::session::{Exchange, Role, Session};
+use super::session::{Answered, Exchange, Role, Session};
 use super::tls::ServerTrust;
 use crate::core::http::{self, Headers};
 use crate::core::json::Object;
@@ -17,9 +17,13 @@ const OPENID: &str = "/.well-known/openid-configuration";
 
 pub fn discover(session: &Session, issuer: &str) -> Result<Metadata> {
     let url = http::parse_url(issuer)?;
-    if url.query().is_some() || url.fragment().is_some() || url.path().contains("/.well-known/") {
+    if url.authority().contains('@')
+        || url.query().is_some()
+        || url.fragment().is_some()
+        || url.path().contains("/.well-known/")
+    {
         return Err(Error::usage(
-            "--issuer takes the issuer itself, with no query and no /.well-known/ part",
+            "--issuer takes the issuer itself, with no user info, query or /.well-known/ part",
         ));
     }
     let (origin, path) = (http::origin(&url), url.path().trim_end_matches('/'));
@@ -42,8 +46,8 @@ pub fn discover(session: &Session, issuer: &str) -> Result<Metadata> {
             Ok(Metadata { issuer: Some(named), .. }) => {
                 mismatch = mismatch.or(Some((location, named)))
             }
-            Ok(_) => misses.push(format!("{location} names no issuer")),
-            Err(error) if error.code == "unusable_answer" => misses.push(error.message),
+            Ok(_) => misses.push((format!("{location} names no issuer"), location)),
+            Err(error) if error.code == "unusable_answer" => misses.push((error.message, location)),
             Err(error) => return Err(error),
         }
     }
@@ -52,20 +56,18 @@ pub fn discover(session: &Session, issuer: &str) -> Result<Metadata> {
             Error::refused("issuer_mismatch", format!("the metadata at {location} is for the issuer \"{named}\", not \"{issuer}\" (RFC 8414 §3.3)"))
                 .hint("If that is the server you mean, give that exact issuer.")
         }
-        None => Error::unreachable("no_metadata", format!("no metadata was found for {issuer}: {}", misses.join("; ")))
+        None => Error::unreachable("no_metadata", format!("no metadata was found for {issuer}: {}; also tried {}", misses[0].0, crate::core::text::list(misses[1..].iter().map(|(_, location)| location.trim_start_matches(&origin)))))
             .hint("Check the issuer, or name the endpoints by hand, as with --token-endpoint."),
     })
 }
 
-/// The keys that an issuer signs with. A secret key that is published proves nothing.
+/// The keys that an issuer signs with.
 pub fn issuer_keys(session: &Session, metadata: &Metadata) -> Result<KeySet> {
     let location = metadata.url(Endpoint::Jwks, false).ok_or_else(|| {
         Error::unreachable("unusable_answer", "the issuer's metadata has no jwks_uri")
             .hint("Pass its key with --issuer-key.")
     })?;
-    let mut set = key_set(session, &http::parse_url(location)?)?;
-    set.keys.retain(|key| !key.is_secret());
-    Ok(set)
+    key_set(session, &http::parse_url(location)?)
 }
 
 /// The set at a token's `jku`, over validated TLS only (RFC 7800 §3.5).
@@ -81,8 +83,8 @@ pub fn jku_keys(session: &Session, location: &str) -> Result<Option<KeySet>> {
 }
 
 fn key_set(session: &Session, url: &Url) -> Result<KeySet> {
-    let set = KeySet::from_json(&document(session, url, "a JWK Set")?);
-    Ok(set.map_err(|error| error.within(shown(url)).with_kind(ErrorKind::Unreachable))?.value)
+    let set = KeySet::from_published(&document(session, url, "a JWK Set")?);
+    set.map_err(|error| error.within(shown(url)).with_kind(ErrorKind::Unreachable))
 }
 
 fn document(session: &Session, url: &Url, what: &str) -> Result<Object> {
@@ -94,7 +96,10 @@ fn document(session: &Session, url: &Url, what: &str) -> Result<Object> {
     let mut reply = session.send(exchange, &|_| Ok(request.clone()))?.reply;
     match reply.is_success() {
         true => reply.object(what),
-        false => Err(Error::unreachable("unusable_answer", refusal::describe(&reply))),
+        false => Err(Error::unreachable(
+            "unusable_answer",
+            refusal::describe(&Answered { request, reply }),
+        )),
     }
 }
 

@@ -12,7 +12,8 @@ use super::failure;
 use crate::core::encoding::{b64url, sha256_b64url};
 use crate::core::http::Headers;
 use crate::core::json::{self, Object};
-use crate::core::{Error, ErrorKind, Result, limits, www_authenticate};
+use crate::core::oauth::refusal;
+use crate::core::{Error, ErrorKind, Result, limits};
 
 /// Form parameters that are credentials.
 pub const SECRET_PARAMETERS: [&str; 11] = [
@@ -81,6 +82,19 @@ impl Outgoing {
             body: Body::Empty,
             identifies: true,
         }
+    }
+
+    /// The URL as the server will see it: a `Host` header replaces its host and port.
+    pub fn target(&self) -> Url {
+        let rebuilt = |host: &str| {
+            Url::parse(&format!(
+                "{}://{host}{}",
+                self.url.scheme(),
+                &self.url[Position::BeforePath..]
+            ))
+            .ok()
+        };
+        self.headers.get("Host").and_then(rebuilt).unwrap_or_else(|| self.url.clone())
     }
 }
 
@@ -240,7 +254,9 @@ impl Reply {
         }
         let body = self.head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.head);
         json::parse_object(body).map_err(|error| match self.describe_unusual_body() {
-            Some(description) => unusable(description),
+            Some(description) => {
+                unusable(crate::core::text::shorten(&description, 200).into_owned())
+            }
             None => unusable(format!("a body that cannot be read ({error})")),
         })
     }
@@ -261,20 +277,17 @@ impl Reply {
         let title = lower
             .find("<title>")
             .and_then(|start| text.get(start + "<title>".len()..lower.find("</title>")?));
-        let title = title
-            .map(|title| format!(" titled \"{}\"", crate::core::text::shorten(title.trim(), 100)));
+        let title = title.map(|title| format!(" titled \"{}\"", title.trim()));
         Some(format!("an HTML page{}", title.unwrap_or_default()))
     }
 
     /// `error` or `error_description`, from a challenge or else from a JSON body.
     pub fn oauth(&self, member: &str) -> Option<String> {
-        let mut challenges = www_authenticate::challenges(&self.headers);
-        challenges.sort_by_key(|challenge| challenge.is("Bearer"));
-        let challenged =
-            challenges.iter().find_map(|challenge| challenge.parameter(member)).map(str::to_owned);
-        challenged.or_else(|| {
-            Some(json::string(&json::parse_object(&self.head).ok()?, member)?.to_owned())
-        })
+        refusal::member(&self.headers, &self.head, member)
+    }
+
+    pub fn reason(&self) -> Option<String> {
+        refusal::reason(&self.headers, &self.head)
     }
 
     fn read_rest(&mut self, buffer: &mut [u8]) -> Result<usize> {

@@ -11,7 +11,7 @@ use url::Url;
 use super::failure;
 use super::message::{Body, Outgoing, Reply, shown};
 use super::tls::{self, Identity, ServerTrust};
-use crate::core::{Error, Result, http};
+use crate::core::{Error, Result, http, limits};
 
 #[derive(Clone)]
 pub struct Network {
@@ -76,7 +76,7 @@ impl Transport {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(new) => new.insert(self.client(route)?).clone(),
         };
-        let prepared = prepare(request)?;
+        let prepared = prepare(request, self.network.timeout)?;
         self.observer.request(request);
         let timeout = self.network.timeout;
         let response = client
@@ -145,7 +145,7 @@ impl Transport {
     }
 }
 
-fn prepare(request: &Outgoing) -> Result<blocking::Request> {
+fn prepare(request: &Outgoing, timeout: Duration) -> Result<blocking::Request> {
     let method =
         request.method.parse().map_err(|_| Error::usage("the method is not an HTTP method"))?;
     let mut url = request.url.clone();
@@ -168,7 +168,12 @@ fn prepare(request: &Outgoing) -> Result<blocking::Request> {
             None
         }
         streamed => {
-            streamed.open()?.map(|(content, length)| blocking::Body::sized(content, length))
+            streamed.open()?.map(|(content, length)| {
+                // reqwest's timeout covers the whole upload, however well it is going.
+                *prepared.timeout_mut() =
+                    Some(timeout + Duration::from_secs(length / limits::SLOWEST_UPLOAD_BYTES));
+                blocking::Body::sized(content, length)
+            })
         }
     };
     Ok(prepared)

@@ -9,7 +9,7 @@ use super::jose::jws::Jws;
 use super::json::{self, Object};
 use super::key::thumbprint::Hash;
 use super::key::{Key, PublicKey};
-use super::oauth::TokenResponse;
+use super::oauth::{TokenResponse, refusal};
 use super::report::{Check, Report, Status};
 use super::token::Token;
 use super::www_authenticate::Challenge;
@@ -86,6 +86,13 @@ pub fn response(response: &TokenResponse, sources: Sources<'_>, now: i64) -> Des
     Description { kind: "token-response", report }
 }
 
+/// An OAuth error response.
+pub fn error(members: &Object) -> Description {
+    let mut report = Report { facts: json::redacted(members), checks: Vec::new() };
+    report.fact("meaning", json::string(members, "error").and_then(refusal::meaning));
+    Description { kind: "error-response", report }
+}
+
 pub fn jwe(jwe: &Jwe) -> Description {
     let mut report = Report::of(vec![Check::skip(
         "content",
@@ -97,21 +104,9 @@ pub fn jwe(jwe: &Jwe) -> Description {
 
 pub fn challenges(challenges: &[Challenge]) -> Description {
     let explain = |challenge: &Challenge| {
-        let meaning = match challenge.parameter("error") {
-            None => "the server asks for credentials in this scheme",
-            Some(dpop::NONCE_ERROR) => {
-                "send the request again with a new proof whose nonce is the DPoP-Nonce header of this response"
-            }
-            Some("invalid_dpop_proof") => "the proof was refused: `popkit dpop verify` shows why",
-            Some("invalid_token") => {
-                "the token is expired, revoked, for another audience, or bound to another key"
-            }
-            Some("insufficient_scope") => "the token lacks a scope that the resource needs",
-            Some("invalid_request") => {
-                "the request is malformed; some servers say this of a bad proof too"
-            }
-            Some(_) => "the server names an error of its own",
-        };
+        let meaning = challenge
+            .parameter("error")
+            .map_or(Some("The server asks for credentials in this scheme."), refusal::meaning);
         let parameters: Object = challenge
             .parameters
             .iter()

@@ -28,7 +28,8 @@ pub fn from_b64url(text: &str) -> Option<Vec<u8>> {
 
 /// Either base64 alphabet, padded or not.
 pub fn from_any_b64(text: &str) -> Option<Vec<u8>> {
-    TOLERANT.decode(zeroize::Zeroizing::new(text.replace('+', "-").replace('/', "_"))).ok()
+    let url_safe = || zeroize::Zeroizing::new(text.replace('+', "-").replace('/', "_"));
+    TOLERANT.decode(text).or_else(|_| TOLERANT.decode(url_safe())).ok()
 }
 
 /// Why text that `from_any_b64` reads is not base64url.

@@ -131,8 +131,11 @@ pub fn is_token_character(character: char) -> bool {
 /// RFC 9110 §11.2.
 pub fn is_token68(text: &str) -> bool {
     let body = text.trim_end_matches('=');
-    !body.is_empty()
-        && body.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._~+/".contains(&byte))
+    // Without an early exit the loop is vectorised, which shows in a batch.
+    let is_allowed = |byte: u8| {
+        byte.is_ascii_alphanumeric() | matches!(byte, b'-' | b'.' | b'_' | b'~' | b'+' | b'/')
+    };
+    body.bytes().fold(!body.is_empty(), |all, byte| all & is_allowed(byte))
 }
 
 pub fn form_value(body: &[u8], name: &str) -> Option<String> {

@@ -158,10 +158,14 @@ impl<'a> Iterator for Structure<'a> {
                 b'}' | b']' => return Some(Token::Close),
                 b':' => return Some(Token::Name(last_string)),
                 b'"' => {
-                    while *self.bytes.get(self.position)? != b'"' {
-                        self.position += if self.bytes[self.position] == b'\\' { 2 } else { 1 };
+                    loop {
+                        self.position +=
+                            memchr::memchr2(b'"', b'\\', self.bytes.get(self.position..)?)? + 1;
+                        if self.bytes[self.position - 1] == b'"' {
+                            break;
+                        }
+                        self.position += 1;
                     }
-                    self.position += 1;
                     last_string = &self.bytes[start..self.position];
                 }
                 _ => {}

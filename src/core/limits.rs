@@ -17,6 +17,8 @@ pub const DEPTH: usize = 32;
 /// RFC 7518 §3.3.
 pub const RSA_MIN_BITS: usize = 2048;
 pub const RSA_MAX_BITS: usize = 16384;
+/// The largest key whose primes are recovered when its JWK has `d` alone.
+pub const RSA_RECOVERY_BITS: usize = 4096;
 pub const RSA_EXPONENT_BYTES: usize = 8;
 pub const KEYS_IN_SET: usize = 1000;
 
@@ -30,6 +32,10 @@ pub const INFLATED_BYTES: usize = MIB;
 pub const RESPONSE_BYTES: usize = MIB;
 /// A request body from a pipe, which is copied to a temporary file.
 pub const SPOOLED_BODY_BYTES: usize = 512 * MIB;
+/// An upload gets one more second than `--timeout` for each so many bytes.
+pub const SLOWEST_UPLOAD_BYTES: u64 = 64 * KIB as u64;
+/// Query parameters or headers that one signed HTTP request covers.
+pub const SIGNED_NAMES: usize = 100;
 pub const REDIRECTS: usize = 10;
 pub const RATE_LIMIT_RETRIES: usize = 2;
 pub const RETRY_AFTER_SECONDS: u64 = 30;

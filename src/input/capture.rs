@@ -9,8 +9,15 @@ pub fn parse(bytes: &[u8], url: Option<&str>) -> Result<Request> {
     // Only the head has to be text: the body may be anything.
     let decoded = super::text::decode(bytes)
         .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned().into());
-    let text = decoded.expose().trim_start();
-    let mut request = if curl::is_command(text) { curl::parse(text) } else { parse_raw(text) }?;
+    // Old Mac editors end a line with CR alone.
+    let unified = if decoded.expose().contains('\n') {
+        decoded
+    } else {
+        decoded.expose().replace('\r', "\n").into()
+    };
+    let text = unified.expose().trim_start();
+    let mut request =
+        if curl::is_command(text) { curl::parse(text) } else { parse_raw(text, url.is_some()) }?;
     request.url = match url.map(|url| (url, split_url(url))) {
         Some((_, (origin, ""))) => format!("{origin}{}", split_url(&request.url).1),
         Some((url, _)) => url.to_owned(),
@@ -38,7 +45,17 @@ pub(super) fn malformed(message: &str) -> Error {
     Error::input("malformed_request", message)
 }
 
-fn parse_raw(text: &str) -> Result<Request> {
+/// With `has_url`, header lines alone will do, as `dpop sign --format headers` prints them.
+fn parse_raw(text: &str, has_url: bool) -> Result<Request> {
+    let has_field =
+        |name: &str| text.lines().any(|line| header_field(line).0.eq_ignore_ascii_case(name));
+    if has_url
+        && has_field("DPoP")
+        && !has_field(":path")
+        && !text.lines().any(|line| request_line(line).is_some())
+    {
+        return parse_raw(&format!("GET / HTTP/1.1\n{text}"), false);
+    }
     let is_start = |line: &&str| {
         request_line(line.trim_start_matches("> ")).is_some() || line.starts_with(':')
     };

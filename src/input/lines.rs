@@ -34,7 +34,9 @@ impl Lines {
         let Some(end) = self.read_through_newline()? else { return Ok(None) };
         self.consumed = end;
         let mut lines = Vec::new();
-        for content in self.buffer[..end].split_inclusive(|byte| *byte == b'\n') {
+        let mut start = 0;
+        for stop in memchr::memchr_iter(b'\n', &self.buffer[..end - 1]).chain([end - 1]) {
+            let content = &self.buffer[std::mem::replace(&mut start, stop + 1)..=stop];
             let number = self.next_number;
             self.next_number += 1;
             if std::mem::take(&mut self.dropped) + content.len() > limits::INPUT_BYTES {
@@ -63,7 +65,7 @@ impl Lines {
                 }
                 _ => {}
             }
-            if let Some(newline) = self.buffer[start..].iter().rposition(|byte| *byte == b'\n') {
+            if let Some(newline) = memchr::memrchr(b'\n', &self.buffer[start..]) {
                 return Ok(Some(start + newline + 1));
             }
             if self.buffer.len() > limits::INPUT_BYTES {

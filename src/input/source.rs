@@ -8,6 +8,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::core::{Error, Result, Secret, SecretBytes, limits, text};
 
 const STDIN: &str = "-";
+/// Stands for a file name that may be the secret itself, given to a `-file` flag by mistake.
+const MISTAKEN: &str = "the file for a secret";
 
 /// A positional INPUT: stdin when absent or `-`, else an existing file, else the text itself.
 pub fn positional(argument: Option<&str>) -> Result<SecretBytes> {
@@ -48,6 +50,9 @@ pub fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
 
 /// A password, PIN or client secret. Only the line ending that editors add is removed.
 pub fn read_secret(path: &Path) -> Result<Secret> {
+    if !is_stdin(path) && !path.exists() && !looks_like_path(&path.to_string_lossy()) {
+        return Err(unreadable(Path::new(MISTAKEN), &io::ErrorKind::NotFound.into()));
+    }
     let content =
         super::text::decode(read(path)?.expose()).map_err(|error| error.within(name(path)))?;
     match content.expose().trim_end_matches(['\r', '\n']) {
@@ -62,10 +67,10 @@ pub fn is_stdin(path: &Path) -> bool {
 
 /// How a message refers to `path`.
 pub fn name(path: &Path) -> String {
-    if is_stdin(path) {
-        "stdin".into()
-    } else {
-        text::shorten(&path.to_string_lossy(), 200).into_owned()
+    match path.to_string_lossy() {
+        _ if is_stdin(path) => "stdin".into(),
+        given if given.len() > 40 && !path.exists() && !looks_like_path(&given) => MISTAKEN.into(),
+        given => text::shorten(&given, 200).into_owned(),
     }
 }
 

@@ -165,7 +165,7 @@ impl Server {
             .verify_request(request, Expected { jkt, nonces: &nonces, ..Expected::default() });
         let is_new = verdict
             .replay_entry()
-            .map(|entry| locked(&self.replays).record_one(entry))
+            .map(|entry| locked(&self.replays).record_one(entry, self.clock))
             .transpose()?;
         verdict.report.replace(check_replay(is_new.map(Ok)));
         Ok(verdict)

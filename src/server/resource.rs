@@ -5,6 +5,7 @@ use serde_json::json;
 use super::response::{Answer, Response, describe};
 use super::{Server, locked, parameters};
 use crate::core::cnf::signed_request::{self, SCHEME};
+use crate::core::dpop::request::has_jkt;
 use crate::core::dpop::verify::{ReplayEntry, check_nonce, check_replay};
 use crate::core::dpop::{NAME, NONCE_ERROR, Window};
 use crate::core::encoding::sha256;
@@ -81,18 +82,26 @@ impl Server {
         let jws = Jws::parse(compact)
             .map_err(|error| refusal(&Report::of(vec![Check::from_error("format", &error)])))?;
         let mut report = signed_request::verify(&jws, request, &self.trust, Window::at(now))?;
+        let token = signed_request::inner_token(&jws).unwrap_or_default();
+        if has_jkt(token) {
+            report.replace(
+                Check::fail(
+                    "cnf",
+                    "the token is bound for DPoP, so it needs the DPoP scheme and a proof",
+                )
+                .spec("RFC 9449 §7.1"),
+            );
+        }
         report.push(check_nonce(jws.claims.get("nonce"), &nonces));
         if report.is_valid() {
             // The signed bytes identify the request: its signature alone could be altered.
             let expires = time::numeric_date(&jws.claims["ts"]).unwrap_or(now) + Window::MAX_AGE;
-            let is_new = locked(&self.replays).record_one(ReplayEntry {
-                hash: sha256(jws.signed().message),
-                expires,
-                now,
-            })?;
+            let is_new = locked(&self.replays).record_one(
+                ReplayEntry { hash: sha256(jws.signed().message), expires, now },
+                self.clock,
+            )?;
             report.push(Check { spec: None, ..check_replay(Some(Ok(is_new))) });
         }
-        let token = signed_request::inner_token(&jws).unwrap_or_default();
         let response =
             self.admit(request, token, report, SCHEME).map_err(|report| refusal(&report))?;
         Ok(nonces.iter().take(1).fold(response, |response, nonce| {

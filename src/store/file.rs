@@ -1,7 +1,7 @@
 //! Files that appear whole or not at all, and never replace one by accident.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -15,57 +15,61 @@ pub enum Visibility {
     Public,
 }
 
-/// A file that is being written beside its final place.
+/// A file that is being written. It has no name until it is whole, so an interrupted program
+/// leaves nothing behind.
 pub struct PendingFile {
     path: PathBuf,
+    visibility: Visibility,
     replaces: bool,
-    target: Target,
-}
-
-enum Target {
-    Temporary(NamedTempFile),
-    /// A device or pipe such as /dev/null, which must not be replaced by a file.
-    Special(File),
+    /// A device or pipe such as /dev/null is written directly, and never replaced by a file.
+    is_special: bool,
+    content: File,
 }
 
 impl PendingFile {
     /// Fails now, before any work is done, if the file could not be put in place.
     pub fn create(path: &Path, visibility: Visibility, replaces: bool) -> Result<Self> {
-        let failed = |error: io::Error| unwritable(path, &error);
-        let target = match path.metadata() {
-            Ok(existing) if existing.is_dir() => {
-                return Err(failed(io::ErrorKind::IsADirectory.into()));
+        let is_special = path.metadata().is_ok_and(|existing| !existing.is_file());
+        let content = match () {
+            () if is_special => OpenOptions::new().write(true).open(path),
+            () if !replaces && path.symlink_metadata().is_ok() => {
+                Err(io::ErrorKind::AlreadyExists.into())
             }
-            Ok(existing) if !existing.is_file() => {
-                Target::Special(OpenOptions::new().write(true).open(path).map_err(failed)?)
-            }
-            _ if !replaces && path.symlink_metadata().is_ok() => {
-                return Err(failed(io::ErrorKind::AlreadyExists.into()));
-            }
-            _ => Target::Temporary(temporary_beside(path, visibility).map_err(failed)?),
+            () => tempfile::tempfile_in(folder_of(path)),
         };
-        Ok(Self { path: path.to_owned(), replaces, target })
+        Ok(Self {
+            content: content.map_err(|error| unwritable(path, &error))?,
+            path: path.to_owned(),
+            visibility,
+            replaces,
+            is_special,
+        })
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        let file = match &mut self.target {
-            Target::Temporary(temporary) => temporary.as_file_mut(),
-            Target::Special(file) => file,
-        };
-        file.write_all(bytes).map_err(|error| unwritable(&self.path, &error))
+        self.content.write_all(bytes).map_err(|error| unwritable(&self.path, &error))
     }
 
     /// Appends `bytes` and puts the file in place.
     pub fn finish(mut self, bytes: &[u8]) -> Result<()> {
         self.append(bytes)?;
-        let Target::Temporary(temporary) = self.target else { return Ok(()) };
-        temporary.as_file().sync_all().map_err(|error| unwritable(&self.path, &error))?;
-        let placed = if self.replaces {
-            temporary.persist(&self.path)
+        if self.is_special {
+            Ok(())
         } else {
-            temporary.persist_noclobber(&self.path)
-        };
-        placed.map_err(|failure| unwritable(&self.path, &failure.error))?;
+            self.place().map_err(|error| unwritable(&self.path, &error))
+        }
+    }
+
+    fn place(&mut self) -> io::Result<()> {
+        let mut named = temporary_beside(&self.path, self.visibility)?;
+        self.content.rewind()?;
+        io::copy(&mut self.content, named.as_file_mut())?;
+        named.as_file().sync_all()?;
+        if self.replaces {
+            named.persist(&self.path)
+        } else {
+            named.persist_noclobber(&self.path)
+        }?;
         // Makes the new name durable where a folder can be synced.
         let _ = File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all());
         Ok(())

@@ -107,7 +107,7 @@ impl Profiles {
     pub fn remove(&self, name: &str) -> Result<()> {
         let path = self.path(name)?;
         if !path.exists() {
-            return Err(self.missing(name));
+            return Err(Error { hint: None, ..self.missing(name) });
         }
         let _lock = self.lock(name)?;
         fs::remove_file(&path).map_err(|error| unwritable(&path, &error))

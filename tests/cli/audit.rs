@@ -179,3 +179,21 @@ fn large_bodies_are_passed_over_and_broken_files_are_named() {
     sandbox.pipe("dpop audit -", "{}").exits(2).says("no log.entries");
     audit(&sandbox, &[]).fails_at(&["requests"]);
 }
+
+#[test]
+fn a_refusal_that_no_check_explains_shows_the_servers_reason() {
+    let run = flow(|sandbox| {
+        let mut refused = call(
+            sandbox,
+            1,
+            "",
+            json!({ "WWW-Authenticate": r#"DPoP error="invalid_dpop_proof", error_description="htu mismatch""# }),
+        );
+        refused["response"]["status"] = 401.into();
+        vec![refused]
+    });
+    assert_eq!(
+        run.fails_at(&[]).says("invalid_dpop_proof: htu mismatch").with_status("warn"),
+        ["requests"]
+    );
+}

@@ -144,3 +144,36 @@ fn a_store_that_cannot_be_used_accepts_nothing_and_is_left_alone() {
     }
     assert_eq!(sandbox.read("key.jwk"), key);
 }
+
+#[test]
+fn a_proof_that_expires_during_a_batch_is_still_accepted_only_once() {
+    let sandbox = Sandbox::with_key();
+    let mut verifier =
+        sandbox.start(BINARY, &format!("dpop verify -X GET --url {URL} --max-age 1 --batch"));
+    let proof = sandbox.ok(&format!("dpop sign --key key.jwk --url {URL}"));
+    let mut accepted = 0;
+    for _ in 0..100_000 {
+        let answer = verifier.ask(&proof);
+        accepted += usize::from(answer.contains("true"));
+        if answer.contains("iat") {
+            break;
+        }
+    }
+    assert!(accepted <= 1);
+}
+
+#[test]
+fn a_misspelt_member_and_an_empty_batch_get_a_warning() {
+    let (sandbox, sign) =
+        (Sandbox::with_key(), format!("dpop sign --key key.jwk --url {URL} --batch"));
+    assert_eq!(
+        sandbox
+            .pipe(&sign, "{\"metod\":\"PUT\"}\n".repeat(9))
+            .exits(0)
+            .stderr
+            .matches("metod")
+            .count(),
+        1
+    );
+    sandbox.pipe(&sign, "\n").exits(0).says("no lines");
+}

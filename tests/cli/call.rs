@@ -135,3 +135,37 @@ fn the_proxy_variables_are_used() {
     sandbox.set("NO_PROXY", "127.0.0.1");
     assert_eq!(call(&sandbox, &server, "").stdout, "direct");
 }
+
+#[test]
+fn a_token_that_the_server_repeats_stays_out_of_messages() {
+    let (sandbox, token) = (Sandbox::with_key(), "sekret-0123456789".repeat(30));
+    for (binding, answer) in [
+        ("dpop", reply(401, &[], format!("bad token {token}"))),
+        ("pop", reply(401, &[], json!({ "error": token }))),
+        ("dpop", reply(302, &[&format!("Location: /{token}#access_token=sekret")], "")),
+    ] {
+        let run = sandbox.run(&format!(
+            "call {} --key key.jwk --binding {binding} --token {token} -v",
+            Mock::replying(&[answer]).url
+        ));
+        assert!(
+            run.stderr.contains("answered") && !run.stderr.contains("sekret"),
+            "{}",
+            run.stderr
+        );
+    }
+    sandbox
+        .run(&format!("call http://127.0.0.1:1 --key key.jwk --token-file {}", &token[..200]))
+        .exits(2)
+        .hides("sekret");
+}
+
+#[test]
+fn the_proof_follows_the_host_header_and_the_trace_can_be_verified() {
+    let (sandbox, server) = (Sandbox::with_key(), Mock::replying(&[reply(200, &[], "")]));
+    call(&sandbox, &server, "-H 'Host: api.test'").exits(0);
+    assert_eq!(server.seen()[0].proof()["htu"], "http://api.test/a");
+    sandbox
+        .pipe("dpop verify --request - --json", call(&sandbox, &server, "-v --show-secrets").stderr)
+        .fails_at(&[]);
+}

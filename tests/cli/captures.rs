@@ -96,3 +96,19 @@ fn headers_are_judged_as_a_server_would_see_them() {
     );
     verify(&sandbox, "hello", "").exits(2).says("neither an HTTP request nor a curl command");
 }
+
+#[test]
+fn a_given_token_replaces_the_one_in_the_capture() {
+    let (sandbox, token, proof) = signed("https://api.test/a");
+    let capture = |authorization: &str| format!("Authorization: {authorization}\nDPoP: {proof}\n");
+    let request = "-X POST --url https://api.test/a";
+    assert_eq!(
+        verify(&sandbox, capture("DPoP [REDACTED]"), &format!("{request} --token {token}"))
+            .fails_at(&[])
+            .with_status("warn"),
+        ["headers"]
+    );
+    verify(&sandbox, capture(&format!("DPoP {token}")), &format!("{request} --token another"))
+        .fails_at(&["ath"]);
+    verify(&sandbox, capture(&token), request).fails_at(&["headers"]).says("no scheme");
+}

@@ -121,7 +121,12 @@ fn unknown_members_are_shown_and_a_missing_audience_warns() {
         json!({ "cnf": sandbox.run("jwe wrap-key secret.jwk --recipient rs.jwk --cnf").json() }),
         "--key secret.jwk",
     );
-    assert!(sealed.says("could NOT be compared").json()["bindings"][0]["matches"].is_null());
+    assert!(sealed.fails_at(&["binding"]).says("could NOT be compared").json()["bindings"][0]["matches"].is_null());
+    sandbox
+        .write("named.jwk", merged(&sandbox.json("thief.jwk"), json!({ "kid": "k1" })).to_string());
+    inspect(&sandbox, json!({ "cnf": { "kid": "k1" } }), "--key named.jwk --strict")
+        .fails_at(&["binding"])
+        .says("only a label");
     let inactive = json!({ "active": false, "cnf": { "jkt": sandbox.ok("thumbprint key.jwk") } });
     sandbox.pipe("cnf inspect --json", inactive.to_string()).fails_at(&["active"]);
 }

@@ -27,6 +27,7 @@ fn errors_are_json_on_request() {
         ("thumbprint missing.jwk", "unreadable_file"),
         ("dpop verify a.b.c", "usage"),
         ("keygen --bogus", "usage"),
+        ("inspect --bogus", "usage"),
     ] {
         assert_eq!(sandbox.run(line).exits(2).stdout, "");
         assert_eq!(sandbox.run(&format!("{line} --json")).exits(2).json()["error"]["code"], code);

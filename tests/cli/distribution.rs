@@ -93,6 +93,7 @@ fn a_symmetric_key_needs_a_target_and_is_never_dropped() {
     for (flags, reason) in [
         ("--key-out out.jwk", "needs a target"),
         ("--aud rs", "needs a place"),
+        ("--aud rs --key-out same -o same", "same file"),
         ("--aud rs --key-out key.jwk", "already exists"),
         ("--aud rs --key-out no/out.jwk", "cannot write"),
     ] {

@@ -61,7 +61,9 @@ fn every_help_has_examples_that_work() {
         assert!(help.starts_with(&command.get_about().unwrap().to_string()[..15]), "{help}");
         let (_, examples) =
             help.split_once("Examples:\n").unwrap_or_else(|| panic!("{words} has no example"));
-        for example in examples.lines().map(str::trim) {
+        // A longer line would be wrapped on a terminal, and no longer run when pasted.
+        assert!(examples.lines().all(|line| line.len() < 80), "{examples}");
+        for example in examples.replace("\\\n", "").lines().map(str::trim) {
             match example.strip_prefix("popkit serve") {
                 Some(flags) => drop(sandbox.server(BINARY, &format!("serve {flags}"))),
                 None => drop(shell(&sandbox, example).exits(0).code),

@@ -108,15 +108,21 @@ fn serve_passes_its_own_probes() {
 #[test]
 fn a_server_that_accepts_everything_fails_with_commands_that_hold_no_secret() {
     let (sandbox, server) = (Sandbox::with_key(), Mock::replying(&[reply(200, &[], "")]));
-    let run = sandbox.run(&format!("dpop probe resource {}/a --key key.jwk --token=sekret -H 'X-Api-Key: k3y' --json --junit out.xml", server.url));
-    let (none, replay) =
-        (case(run.exits(1).hides("sekret").hides("k3y"), "alg-none"), case(&run, "replay"));
+    let run = sandbox.run(&format!(
+        "dpop probe resource {}/a -k'{}' --token=sekret -H 'X-Api-Key: k3y' --json --junit out.xml",
+        server.url.replace("//", "//u:passw0rd@"),
+        sandbox.json("key.jwk")
+    ));
+    let (none, replay) = (
+        case(run.exits(1).hides("sekret").hides("k3y").hides("passw0rd").hides("kty"), "alg-none"),
+        case(&run, "replay"),
+    );
     assert_eq!(
         (text(&none["status"]), text(&none["observed"]), text(&replay["status"])),
         ("fail", "accept", "warn")
     );
     let command = format!(
-        "popkit dpop probe resource {}/a --key key.jwk --token \"$POPKIT_TOKEN\" -H 'X-Api-Key: …' --case alg-none",
+        "popkit dpop probe resource {}/a --key \"$POPKIT_KEY\" --token \"$POPKIT_TOKEN\" --header \"$POPKIT_HEADER\" --case alg-none",
         server.url
     );
     assert_eq!(none["reproduce"], command);
@@ -127,7 +133,10 @@ fn a_server_that_accepts_everything_fails_with_commands_that_hold_no_secret() {
     );
     let again = sandbox.run(&format!(
         "{} --json",
-        &command["popkit ".len()..].replace("\"$POPKIT_TOKEN\"", "sekret").replace('…', "k3y")
+        &command["popkit ".len()..]
+            .replace("\"$POPKIT_TOKEN\"", "sekret")
+            .replace("$POPKIT_HEADER", "X-Api-Key: k3y")
+            .replace("$POPKIT_KEY", "key.jwk")
     ));
     assert_eq!(again.exits(1).json()["cases"].as_array().unwrap().len(), 3);
 }
@@ -167,5 +176,23 @@ fn rate_limits_and_crashes_are_inconclusive_and_odd_statuses_warn() {
             (text(&case["observed"]), text(&case["status"]), &case["http_status"]),
             (observed, grade, &json!(status))
         );
+    }
+}
+
+#[test]
+fn a_probe_that_tested_nothing_does_not_pass() {
+    let sandbox = Sandbox::with_key();
+    for answer in ["<html>Sign in</html>", r#"{"access_token":"t","token_type":"Bearer"}"#] {
+        let server = Mock::replying(&[reply(200, &[], answer)]);
+        sandbox
+            .run(&format!("dpop probe token --token-endpoint {} --client-id c", server.url))
+            .exits(1)
+            .says("nothing was tested");
+    }
+    let server = Mock::replying(&[reply(200, &[], "")]);
+    for (id, exit) in [("nonce-wrong", 3), ("advertised-ES384", 3), ("advertised-es256", 2)] {
+        sandbox
+            .run(&format!("dpop probe resource {} --key key.jwk --token t --case {id}", server.url))
+            .exits(exit);
     }
 }

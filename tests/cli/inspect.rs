@@ -22,6 +22,8 @@ fn everything_is_recognised_and_nothing_is_called_valid() {
         ("key", sandbox.read("key.jwk")),
         ("key", sandbox.ok("key convert key.jwk --format pem")),
         ("token-response", json!({ "access_token": mint("jwt"), "refresh_token": "r3fr3sh", "cnf": { "keys": [sandbox.json("key.jwk")] } }).to_string()),
+        ("error-response", json!({ "error": "invalid_dpop_proof" }).to_string()),
+        ("dpop-proof", format!("Authorization: DPoP t\nDPoP: {DRAFT_PROOF}")),
         ("introspection-response", json!({ "active": true }).to_string()),
         ("www-authenticate", r#"DPoP error="use_dpop_nonce""#.into()),
         ("www-authenticate", "WWW-Authenticate: Bearer, DPoP".into()),

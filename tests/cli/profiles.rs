@@ -134,3 +134,46 @@ fn a_profile_is_never_replaced_by_accident() {
     request(&sandbox, &server, "--save me").exits(2).says("format version 2");
     assert_eq!(sandbox.read("home/profiles/me.json"), newer);
 }
+
+#[test]
+fn signing_in_again_keeps_the_key_and_dpop_sign_can_use_it() {
+    let sandbox = Sandbox::new();
+    let server = sandbox.serve("");
+    let save = |flags: &str| {
+        crate::common::part(
+            &sandbox.ok(&format!(
+                "token request --issuer {} {DEMO_CLIENT} --save ci --format token {flags}",
+                server.url
+            )),
+            1,
+        )["cnf"]
+            .clone()
+    };
+    let first = save("");
+    assert!(first == save("") && first != save("--force"));
+    let headers = sandbox
+        .ok(&format!("dpop sign --profile ci --url {}/resource --format headers", server.url));
+    assert_eq!(
+        crate::common::mock::send(
+            "GET",
+            &format!("{}/resource", server.url),
+            &headers.lines().collect::<Vec<_>>(),
+            ""
+        )
+        .second(),
+        "200"
+    );
+}
+
+#[test]
+fn the_successor_of_a_spent_refresh_token_is_printed_despite_a_refusal() {
+    let server = Mock::replying(&[reply(
+        200,
+        &[],
+        json!({ "access_token": "a", "token_type": "Bearer", "refresh_token": "new" }),
+    )]);
+    assert_eq!(
+        request(&Sandbox::with_key(), &server, "--refresh-token old").exits(1).json()["refresh_token"],
+        "new"
+    );
+}

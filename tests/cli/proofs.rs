@@ -168,6 +168,17 @@ fn weak_and_misused_keys_are_refused() {
             json!({ "kty": "EC", "crv": "P-384", "x": b64url([1; 48]), "y": b64url([2; 48]) }),
             "not on the curve",
         ),
+        ("EdDSA", json!({ "kty": "OKP", "crv": "Ed448", "x": b64url([0; 57]) }), "small order"),
+        (
+            "EdDSA",
+            json!({ "kty": "OKP", "crv": "Ed448", "x": b64url([0xff; 57]) }),
+            "not on the curve",
+        ),
+        (
+            "EdDSA",
+            json!({ "kty": "OKP", "crv": "Ed448", "x": b64url([&[2][..], &[0; 56]].concat()) }),
+            "not on the curve",
+        ),
         ("ES256", merged(&own, json!({ "use": "enc" })), "another use"),
         ("ES256", merged(&own, json!({ "alg": "ES384" })), "another algorithm"),
     ] {
@@ -226,4 +237,14 @@ fn a_token_is_verified_only_with_its_issuers_key() {
         .says("no cnf");
     verify("opaque".into(), "--issuer-key issuer.jwk").fails_at(&["token"]);
     verify("opaque".into(), "--aud rs").exits(2);
+    sandbox
+        .verify(&sandbox.proof_with(json!({}), json!({})), "--issuer-key issuer.jwk")
+        .fails_at(&["token"]);
+    sandbox.ok("keygen --alg A128KW -o rs.jwk");
+    verify(mint("issuer.jwk", "issuer.jwk --recipient rs.jwk --encrypt"), "--decrypt-key rs.jwk")
+        .fails_at(&["binding"]);
+    assert_eq!(
+        verify(mint("issuer.jwk", "key.jwk --now 1000"), "").says("expired").with_status("warn"),
+        ["token"]
+    );
 }

@@ -50,6 +50,7 @@ fn the_resource_refuses_each_wrong_token_for_its_reason() {
         (get("--binding none"), "", "no cnf"),
         (get("--binding none"), "--binding none", "no bearer tokens"),
         (get(""), "--binding none", "bearer-downgrade"),
+        (get(""), "--binding entra", "needs the DPoP scheme"),
         (forged, "", "signature does not verify"),
     ] {
         sandbox

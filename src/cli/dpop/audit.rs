@@ -1,5 +1,6 @@
 //! `popkit dpop audit`.
 
+use std::collections::HashSet;
 use std::io::{Read, Seek, Write};
 use std::path::PathBuf;
 
@@ -10,7 +11,7 @@ use crate::cli::ui::{Ui, pretty_json, progress, report, wrap};
 use crate::cli::{Context, Exit, Result};
 use crate::core::dpop::audit::Audit;
 use crate::core::report::{Check, Report, Status};
-use crate::core::{Error, json, text};
+use crate::core::{Error, cause, json, text};
 use crate::input::{har, source};
 
 /// Reports beyond this wait in a file without a name, until the verdict that goes first is known.
@@ -30,8 +31,10 @@ impl AuditHar {
     pub fn run(self, context: &Context) -> Result {
         let ui = context.ui;
         let mut audit = Audit::new(self.policy.at(context.clock.now()));
+        // The checks on the flow give these two.
+        let mut remedied = HashSet::from([cause::JTI_REUSED.name, cause::BEARER_DOWNGRADE.name]);
         let mut spool = tempfile::spooled_tempfile(SPOOL_BYTES);
-        let (mut judged, mut invalid) = (0, 0);
+        let (mut judged, mut invalid, mut refused) = (0, 0, 0);
         let source = progress::bytes(self.file.metadata().ok().map(|file| file.len()))
             .wrap_read(source::open(&self.file)?);
         let entries = har::read(source, &mut |exchange| {
@@ -39,8 +42,10 @@ impl AuditHar {
             let separator = if ui.json && judged > 0 { ",\n" } else { "" };
             judged += 1;
             invalid += usize::from(!report.is_valid());
-            let written =
-                spool.write_all(format!("{separator}{}", render_request(ui, &report)).as_bytes());
+            refused += usize::from(report.checks.iter().any(|check| check.id == "answer"));
+            let written = spool.write_all(
+                format!("{separator}{}", render_request(ui, report, &mut remedied)).as_bytes(),
+            );
             written.map_err(|error| {
                 Error::input("unwritable_file", format!("cannot write a temporary file: {error}"))
             })
@@ -53,6 +58,10 @@ impl AuditHar {
                 format!("none of the {entries} requests uses DPoP, so nothing was checked"),
             )
             .hint("Record the flow with \"Preserve log\" on."),
+            (_, 0) if refused > 0 => Check::warn(
+                "requests",
+                format!("{counted}, all valid, but the server refused {refused}"),
+            ),
             (_, 0) => Check::pass("requests", format!("{counted}, all valid")),
             _ => Check::fail("requests", format!("{counted}, {invalid} invalid")),
         };
@@ -80,10 +89,19 @@ impl AuditHar {
     }
 }
 
-fn render_request(ui: Ui, report: &Report) -> String {
+/// A remedy is given once, though many requests may need it.
+fn render_request(ui: Ui, mut report: Report, remedied: &mut HashSet<&str>) -> String {
     if ui.json {
         return format!("    {}", text::escape(&json::to_string(&report.to_json())));
     }
+    for check in report
+        .checks
+        .iter_mut()
+        .filter(|check| check.cause.is_some_and(|cause| !remedied.insert(cause)))
+    {
+        check.hint = None;
+    }
+    let report = &report;
     let fact = |name: &str| {
         json::string(&report.facts, name)
             .map_or_else(|| report.facts[name].to_string(), str::to_owned)

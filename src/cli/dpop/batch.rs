@@ -1,34 +1,40 @@
 //! The loop behind `--batch`: lines are worked on all cores and answered in order, as they come.
 
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::path::Path;
+use std::sync::Once;
 
 use rayon::prelude::*;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use crate::cli::ui::{Ui, progress};
-use crate::core::{Error, Result, Secret, http, time};
+use crate::core::{Error, Result, Secret, http, text, time};
 use crate::input::lines::{Line, Lines};
 use crate::input::{paste, source};
 
-/// One line of a batch. Other members are ignored.
+/// One line of a batch. Other members are ignored, with a warning.
 #[derive(Deserialize, Default)]
 pub struct RequestLine {
     #[serde(alias = "htm")]
     method: Option<String>,
     #[serde(alias = "htu")]
     pub url: Option<String>,
+    #[serde(alias = "access_token")]
     token: Option<Secret>,
     pub nonce: Option<String>,
     pub proof: Option<String>,
     pub jkt: Option<String>,
     now: Option<Value>,
+    #[serde(flatten)]
+    unknown: BTreeMap<String, IgnoredAny>,
 }
 
 impl RequestLine {
     /// A JSON object, or a bare proof as `dpop sign --batch` prints it.
-    pub fn parse(line: &[u8]) -> Result<Self> {
+    fn parse(line: &[u8]) -> Result<Self> {
         let line = line.trim_ascii();
         if line.starts_with(b"eyJ") {
             return Ok(Self {
@@ -76,7 +82,7 @@ impl RequestLine {
 pub fn run<T: Send>(
     ui: Ui,
     path: &Path,
-    work: impl Fn(Result<&[u8]>) -> T + Sync,
+    work: impl Fn(Result<RequestLine>) -> T + Sync,
     mut answer: impl FnMut(Vec<(usize, T)>, &mut String),
 ) -> Result<()> {
     let source = source::open(path)?;
@@ -91,7 +97,20 @@ pub fn run<T: Send>(
             Some(length) => Lines::new(progress::bytes(Some(length)).wrap_read(source))?,
             None => Lines::new(source)?,
         };
-    let work = |line: Line<'_>| (line.number, work(line.content));
+    let warning = Once::new();
+    let work = |Line { number, content }: Line<'_>| {
+        let line = content.and_then(RequestLine::parse);
+        if let Some(name) = line.as_ref().ok().and_then(|line| line.unknown.keys().next()) {
+            warning.call_once(|| {
+                ui.warn(&format!(
+                    "line {number} has the member \"{}\"; unknown members are ignored.",
+                    text::shorten(name, 40)
+                ))
+            });
+        }
+        (number, work(line))
+    };
+    let mut answered = 0;
     let mut output = String::new();
     while !ui.is_closed()
         && let Some(chunk) = lines.next_chunk()?
@@ -102,9 +121,13 @@ pub fn run<T: Send>(
         } else {
             chunk.into_par_iter().with_max_len(16).map(work).collect()
         };
+        answered += Vec::len(&results);
         output.clear();
         answer(results, &mut output);
         ui.write(output.as_bytes())?;
+    }
+    if answered == 0 {
+        ui.warn("the batch has no lines.");
     }
     Ok(())
 }

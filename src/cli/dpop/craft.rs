@@ -10,7 +10,6 @@ use crate::cli::{Context, Exit, Result};
 use crate::clock::Clock;
 use crate::core::dpop::craft::{Draft, Repeat};
 use crate::core::dpop::faults::{FAULTS, Fault};
-use crate::core::dpop::proof::Prover;
 use crate::core::jose::jws::Dissection;
 use crate::core::key::jwk;
 use crate::core::{Error, Secret, http, json};
@@ -20,7 +19,8 @@ use crate::input::{paste, source, text};
 #[command(after_help = examples!(
     "popkit dpop craft --list",
     "popkit dpop craft --key key.jwk --url $API --fault alg-none",
-    "popkit dpop craft --key key.jwk --from proof.txt --claim htm=DELETE --omit ath",
+    "popkit dpop craft --key key.jwk --from proof.txt --claim htm=DELETE \\",
+    "  --omit ath",
 ))]
 pub struct Craft {
     /// List the faults
@@ -101,9 +101,7 @@ impl Craft {
         let own = |name: &str| json::string(&captured.as_ref()?.1, name);
         let url = http::parse_url(flags.url.as_deref().or(own("htu")).ok_or_else(no_url)?)?;
         let method = flags.method.as_deref().or(own("htm")).unwrap_or("GET").to_owned();
-        let token = flags.token.access_token()?;
-        let prover = Prover::new(flags.signing.resolve(&flags.keys.open(context.ui))?)?
-            .with_lifetime(flags.proof_ttl);
+        let (prover, token) = flags.credentials(context)?;
         let mut draft = Draft::new(
             &prover,
             flags.statement(&url, token.as_ref().map(Secret::expose), context.clock.now()),

@@ -5,6 +5,7 @@ mod batch;
 mod craft;
 mod probe;
 mod probe_report;
+mod reproduction;
 mod sign;
 mod verify;
 mod verify_batch;
@@ -14,7 +15,10 @@ use clap::Subcommand;
 use super::{Context, Result};
 
 #[derive(Subcommand)]
-#[command(defer = true, after_help = examples!("popkit dpop sign --key key.jwk --url $API | popkit dpop verify -X GET --url $API"))]
+#[command(defer = true, after_help = examples!(
+    "popkit dpop sign --key key.jwk --url $API \\",
+    "  | popkit dpop verify -X GET --url $API",
+))]
 pub enum DpopCommand {
     /// Make a proof for one request, or for each line of a batch
     Sign(Box<sign::Sign>),

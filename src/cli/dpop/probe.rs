@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
-use super::probe_report;
+use super::{probe_report, reproduction};
 use crate::cli::call::{CallFlags, Credential};
 use crate::cli::flags::grant::Plan;
 use crate::cli::flags::keys::stored;
@@ -44,7 +44,10 @@ pub struct ProbeResource {
 }
 
 #[derive(Args)]
-#[command(after_help = examples!("popkit dpop probe token --issuer $ISSUER --client-id demo --client-secret demo-secret"))]
+#[command(after_help = examples!(
+    "popkit dpop probe token --issuer $ISSUER --client-id demo \\",
+    "  --client-secret demo-secret",
+))]
 pub struct ProbeToken {
     #[command(flatten)]
     request: RequestFlags,
@@ -56,7 +59,7 @@ pub struct ProbeToken {
 #[command(next_help_heading = "Probe")]
 struct ProbeFlags {
     /// Run only this case, between the two controls; repeatable
-    #[arg(long, value_name = "ID")]
+    #[arg(long, alias = "fault", value_name = "ID")]
     case: Vec<String>,
     /// Also write the results to FILE as JUnit XML
     #[arg(long, value_name = "FILE")]
@@ -166,8 +169,9 @@ impl ProbeFlags {
         let mut results = probe
             .run(&|id| spinner.iter().for_each(|spinner| spinner.set_message(id.to_owned())))?;
         drop(spinner);
+        let command = reproduction::command_line();
         for case in results.cases.iter_mut().filter(|case| case.status != Status::Pass) {
-            case.reproduce = Some(probe_report::reproduction(&case.id));
+            case.reproduce = Some(format!("{command} --case {}", case.id));
             if self.strictness.strict && case.status == Status::Warn {
                 case.status = Status::Fail;
             }

@@ -4,14 +4,11 @@ use std::fmt::Write;
 
 use serde_json::json;
 
-use crate::cli::ui::trace::is_sensitive;
 use crate::cli::ui::{Ui, report, wrap};
 use crate::client::probe::{Case, Results};
 use crate::core::Result;
 use crate::core::report::Status;
-use crate::core::text::{self, shell_word};
-use crate::input::key::is_inline;
-use crate::signer::Reference;
+use crate::core::text;
 
 pub fn print(ui: Ui, results: &Results) -> Result<()> {
     let [failed, warned, passed, open] = [Status::Fail, Status::Warn, Status::Pass, Status::Skip]
@@ -36,12 +33,14 @@ pub fn print(ui: Ui, results: &Results) -> Result<()> {
     }
     if !results.skipped.is_empty() {
         text.push_str("\nNot applicable here:\n");
-        text.extend(
-            results
-                .skipped
-                .iter()
-                .map(|skipped| format!("      {:22}{}\n", skipped.id, wrap(&skipped.reason, 28))),
-        );
+        for alike in results.skipped.chunk_by(|one, next| one.reason == next.reason) {
+            let line = format!(
+                "{}: {}",
+                text::list(alike.iter().map(|skipped| &skipped.id)),
+                alike[0].reason
+            );
+            let _ = writeln!(text, "      {}", wrap(&line, 6));
+        }
     }
     for case in results.cases.iter().filter(|case| case.status != Status::Pass) {
         let heading = format!(
@@ -99,70 +98,6 @@ pub fn junit(results: &Results) -> String {
         add(&skipped.id, format!("<skipped message=\"{}\"/>", escape_xml(&skipped.reason)))
     });
     xml + "</testsuite>\n</testsuites>\n"
-}
-
-/// This run's command line, narrowed to one case. Each secret in it becomes a variable.
-pub fn reproduction(id: &str) -> String {
-    const WITH_SECRET: [&str; 8] = [
-        "--token",
-        "--client-secret",
-        "--user-password",
-        "--password",
-        "--subject-token",
-        "--actor-token",
-        "--assertion",
-        "--refresh-token",
-    ];
-    let split = |word: String| match word
-        .split_once('=')
-        .filter(|(flag, _)| flag.starts_with("--") && !flag.contains(' '))
-    {
-        Some((flag, value)) => vec![flag.to_owned(), value.to_owned()],
-        None if word.len() > 2 && ["-k", "-H"].iter().any(|short| word.starts_with(short)) => {
-            vec![word[..2].to_owned(), word[2..].to_owned()]
-        }
-        None => vec![word],
-    };
-    let mut arguments = std::env::args().skip(1).flat_map(split);
-    let mut words = vec!["popkit".to_owned()];
-    while let Some(word) = arguments.next() {
-        let variable = || {
-            format!("\"$POPKIT_{}\"", word.trim_start_matches('-').replace('-', "_").to_uppercase())
-        };
-        match word.as_str() {
-            "--json" | "--force" => {}
-            "--junit" | "--case" => drop(arguments.next()),
-            flag if WITH_SECRET.contains(&flag) => words.extend(
-                [word.clone(), variable()]
-                    .into_iter()
-                    .take(2 * usize::from(arguments.next().is_some())),
-            ),
-            "-k" | "--key" | "--client-key" | "--cert-key" | "--decrypt-key" | "-H"
-            | "--header" | "--param" | "--proxy" => {
-                let value = arguments.next().unwrap_or_default();
-                let name = value.split([':', '=']).next().unwrap_or_default();
-                let shown = match (word.as_str(), Reference::parse(&value)) {
-                    ("-H" | "--header", _) if is_sensitive(name) => {
-                        shell_word(&format!("{name}: …"))
-                    }
-                    ("--param", _) if is_sensitive(name) => shell_word(&format!("{name}=…")),
-                    ("--proxy", _) if value.contains('@') => variable(),
-                    ("-H" | "--header" | "--param" | "--proxy", _) => shell_word(&value),
-                    (_, Some(Ok(reference))) => shell_word(&reference.without_pin()),
-                    _ if !is_inline(&value)
-                        && (value == "-" || std::path::Path::new(&value).exists()) =>
-                    {
-                        shell_word(&value)
-                    }
-                    ("-k", _) => "\"$POPKIT_KEY\"".into(),
-                    _ => variable(),
-                };
-                words.extend([word, shown]);
-            }
-            _ => words.push(shell_word(&word)),
-        }
-    }
-    format!("{} --case {}", words.join(" "), shell_word(id))
 }
 
 fn escape_xml(text: &str) -> String {

@@ -16,8 +16,12 @@ use crate::cli::{Context, Exit, Result};
 use crate::core::dpop::NAME;
 use crate::core::dpop::proof::{Prover, Statement};
 use crate::core::http::{self, Headers};
+use crate::core::jose::SigningKey;
+use crate::core::oauth::BindingKind;
 use crate::core::text::shell_word;
 use crate::core::{self, Error, Secret, named_enum, time};
+use crate::store::profile::Profile;
+use crate::store::profiles::Profiles;
 
 named_enum! {
     pub enum ProofFormat {
@@ -30,7 +34,8 @@ named_enum! {
 #[derive(Args)]
 #[command(after_help = examples!(
     "popkit dpop sign --key key.jwk -X POST --url $ISSUER/token",
-    "popkit dpop sign --key key.jwk --url $API --token-file token.json --format curl",
+    "popkit dpop sign --key key.jwk --url $API --token-file token.json \\",
+    "  --format curl",
     "popkit dpop sign --key key.jwk --batch requests.jsonl",
 ))]
 pub struct Sign {
@@ -65,6 +70,9 @@ pub struct ProofFlags {
     /// The proof alone, header lines for `curl -H @-`, or a curl command
     #[arg(long, default_value = "proof", value_parser = named::<ProofFormat>())]
     pub format: ProofFormat,
+    /// Take the key and the token from this profile; `token get` renews the token
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["key", "token_file"])]
+    profile: Option<String>,
     #[command(flatten)]
     pub signing: SigningFlags,
     #[command(flatten)]
@@ -77,10 +85,9 @@ impl Sign {
     pub fn run(self, context: &Context) -> Result {
         let flags = &self.proof;
         let url = flags.url.as_deref().map(http::parse_url).transpose()?;
-        let prover = Prover::new(flags.signing.resolve(&flags.keys.open(context.ui))?)?
-            .with_lifetime(flags.proof_ttl)
-            .with_claims(flags.claim.iter().cloned().collect(), context.clock.now())?;
-        let token = flags.token.access_token()?;
+        let (prover, token) = flags.credentials(context)?;
+        let prover =
+            prover.with_claims(flags.claim.iter().cloned().collect(), context.clock.now())?;
         let token = token.as_ref().map(Secret::expose);
         if let Some(path) = &self.batch {
             return self.sign_batch(context, path, &prover, url.as_ref(), token);
@@ -108,8 +115,8 @@ impl Sign {
         url: Option<&Url>,
         token: Option<&str>,
     ) -> Result {
-        let sign_line = |content: core::Result<&[u8]>| {
-            let line = RequestLine::parse(content?)?;
+        let sign_line = |line: core::Result<RequestLine>| {
+            let line = line?;
             let (own_url, own_token) =
                 (line.url.as_deref().map(http::parse_url).transpose()?, line.token()?);
             let method = line.method()?;
@@ -143,6 +150,37 @@ impl Sign {
 }
 
 impl ProofFlags {
+    /// What signs the proof, and the token that it goes with.
+    pub fn credentials(&self, context: &Context) -> Result<(Prover, Option<Secret>)> {
+        let keys = self.keys.open(context.ui);
+        let Some(name) = &self.profile else {
+            return Ok((
+                Prover::new(self.signing.resolve(&keys)?)?.with_lifetime(self.proof_ttl),
+                self.token.access_token()?,
+            ));
+        };
+        let Profile { setup, tokens, .. } = Profiles::locate()?.load(name)?;
+        let stored = setup.binding.key.as_ref().filter(|_| setup.binding.kind == BindingKind::Dpop);
+        let signer = keys.stored_signer(stored.ok_or_else(|| {
+            Error::usage(format!("the profile \"{name}\" is not bound by DPoP"))
+        })?)?;
+        let key = SigningKey::choose(
+            signer,
+            self.signing.alg.or(setup.binding.alg),
+            setup.server.dpop_algs.as_deref(),
+        )?;
+        let given = if self.token.token.is_some() { self.token.access_token()? } else { None };
+        if given.is_none() && !tokens.lasts_until(context.clock.now()) {
+            context.ui.warn(&format!(
+                "the profile's token has expired; `popkit token get --profile {name}` renews it."
+            ));
+        }
+        Ok((
+            Prover::new(key)?.with_lifetime(self.proof_ttl.or(setup.binding.proof_ttl)),
+            given.or_else(|| Some(tokens.response.access_token().into())),
+        ))
+    }
+
     pub fn statement<'a>(
         &'a self,
         url: &'a Url,

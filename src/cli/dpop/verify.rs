@@ -14,14 +14,15 @@ use crate::cli::flags::{by, non_empty};
 use crate::cli::ui::report;
 use crate::cli::{Context, Exit, Result};
 use crate::core::dpop::verify::{Expected, Policy, Verdict, check_replay};
-use crate::core::{Error, Secret, http};
+use crate::core::{Error, Secret, http, json};
 use crate::input::{capture, paste, source, text};
 use crate::store::replay;
 
 #[derive(Args)]
 #[command(after_help = examples!(
     "popkit dpop verify proof.txt -X GET --url $API",
-    "popkit dpop verify proof.txt -X GET --url $API --token-file token.json --issuer $ISSUER",
+    "popkit dpop verify proof.txt -X GET --url $API --token-file token.json \\",
+    "  --issuer $ISSUER",
     "popkit dpop verify --request request.txt",
 ))]
 pub struct Verify {
@@ -73,13 +74,15 @@ impl Verify {
         }
         let store = self.replay_store.as_deref().map(replay::at).transpose()?;
         let token = self.token.access_token()?;
+        let keys = self.keys.open(context.ui);
         let trust = self.issuer.trust(
             context,
-            &self.keys.open(context.ui),
+            &keys,
             &self.network,
             &self.decrypt,
             self.policy.tolerance.leeway,
         )?;
+        let decrypt = if trust.is_none() { self.decrypt.read(&keys)? } else { None };
         let expected = Expected {
             method: self.method.as_deref().unwrap_or_default(),
             url: self.url.as_deref().unwrap_or_default().trim(),
@@ -88,14 +91,18 @@ impl Verify {
             nonces: self.nonce.as_slice(),
         };
         // The clock is read after the input, which may have been slow to come.
-        let policy = || Policy { trust: trust.as_ref(), ..self.policy.at(context.clock.now()) };
+        let policy = || Policy {
+            trust: trust.as_ref(),
+            decrypt: decrypt.as_ref(),
+            ..self.policy.at(context.clock.now())
+        };
         if let Some(path) = &self.batch {
             return Batch { context, policy: policy(), defaults: expected }.run(path, store);
         }
         let mut verdict = self.judge(expected, policy)?;
         let mut exit = Exit::Success;
         if let Some(mut store) = store {
-            let is_new = verdict.replay_entry().map(|entry| store.record_one(entry));
+            let is_new = verdict.replay_entry().map(|entry| store.record_one(entry, context.clock));
             exit = is_new
                 .iter()
                 .find_map(|outcome| outcome.as_ref().err())
@@ -121,10 +128,26 @@ impl Verify {
             }?;
             let mut request = capture::parse(bytes.expose(), self.url.as_deref())?;
             request.method = self.method.clone().unwrap_or(request.method);
-            return Ok(policy().verify_request(&request, expected));
+            // A flag replaces the request's own token, as for a redacted capture; the variable does not.
+            let is_given = self.token.token.is_some() || self.token.token_file.is_some();
+            let token =
+                expected.token.filter(|_| is_given || request.headers.authorization().is_none());
+            return Ok(policy().verify_request(&request, Expected { token, ..expected }));
         }
-        let proof = text::decode(source::positional(self.input.as_deref())?.expose())
-            .and_then(|text| paste::token(text.expose()));
+        let proof =
+            text::decode(source::positional(self.input.as_deref())?.expose()).and_then(|text| {
+                match paste::object(text.expose()) {
+                    Some(object) => {
+                        json::string(&object?, "proof").map(Secret::from).ok_or_else(|| {
+                            Error::input(
+                                "damaged_input",
+                                "this is JSON, such as a key or token response, and not a proof",
+                            )
+                        })
+                    }
+                    None => paste::token(text.expose()),
+                }
+            });
         Ok(policy().verify(proof.as_ref().map(Secret::expose), expected))
     }
 }

@@ -36,7 +36,7 @@ struct Judged {
 impl Batch<'_> {
     pub fn run(&self, path: &Path, mut shared: Option<Box<dyn ReplayStore>>) -> Result {
         let (mut seen, mut exit) = (MemoryStore::holding(usize::MAX), Exit::Success);
-        let judge = |line: core::Result<&[u8]>| {
+        let judge = |line: core::Result<RequestLine>| {
             line.and_then(|line| self.judge(line)).unwrap_or_else(|error| Judged {
                 failed: vec!["format"],
                 error: Some(error),
@@ -54,7 +54,12 @@ impl Batch<'_> {
             if let Some(shared) = &mut shared {
                 exit = exit.max(refuse_replays(&mut chunk, &mut **shared, |_, entry| entry));
             }
-            for (number, line) in chunk {
+            // As in `record_one`, a proof counts only if it is still fresh once it is recorded.
+            let recorded = Clock::SYSTEM.now();
+            for (number, mut line) in chunk {
+                if !line.is_timeless && line.entry.is_some_and(|entry| entry.expires < recorded) {
+                    line.failed.push("iat");
+                }
                 exit = exit.max(Exit::verdict(line.failed.is_empty()));
                 line.write(number, output);
             }
@@ -62,8 +67,7 @@ impl Batch<'_> {
         Ok(exit)
     }
 
-    fn judge(&self, content: &[u8]) -> core::Result<Judged> {
-        let line = RequestLine::parse(content)?;
+    fn judge(&self, line: RequestLine) -> core::Result<Judged> {
         let (method, token, own_time) = (line.method()?, line.token()?, line.now()?);
         let expected = Expected {
             method: method.as_deref().unwrap_or(self.defaults.method),

@@ -28,29 +28,19 @@ pub struct ServerFlags {
     #[arg(long, value_name = "URL")]
     token_endpoint: Option<String>,
     /// The authorization endpoint, by hand
-    #[arg(long, value_name = "URL", hide_short_help = true)]
+    #[arg(long, value_name = "URL")]
     authorization_endpoint: Option<String>,
     /// The pushed authorization request endpoint, by hand
-    #[arg(
-        long,
-        value_name = "URL",
-        alias = "pushed-authorization-request-endpoint",
-        hide_short_help = true
-    )]
+    #[arg(long, value_name = "URL", alias = "pushed-authorization-request-endpoint")]
     par_endpoint: Option<String>,
     /// The device authorization endpoint, by hand
-    #[arg(
-        long,
-        value_name = "URL",
-        alias = "device-authorization-endpoint",
-        hide_short_help = true
-    )]
+    #[arg(long, value_name = "URL", alias = "device-authorization-endpoint")]
     device_endpoint: Option<String>,
     /// The introspection endpoint, by hand
-    #[arg(long, value_name = "URL", hide_short_help = true)]
+    #[arg(long, value_name = "URL")]
     introspection_endpoint: Option<String>,
     /// The revocation endpoint, by hand
-    #[arg(long, value_name = "URL", hide_short_help = true)]
+    #[arg(long, value_name = "URL")]
     revocation_endpoint: Option<String>,
 }
 
@@ -73,10 +63,10 @@ pub struct ClientFlags {
     #[arg(long, value_name = "METHOD", value_parser = named::<AuthMethod>())]
     auth: Option<AuthMethod>,
     /// Sign client assertions with this algorithm
-    #[arg(long, value_name = "ALG", value_parser = named::<Alg>(), hide_possible_values = true, hide_short_help = true)]
+    #[arg(long, value_name = "ALG", value_parser = named::<Alg>(), hide_possible_values = true)]
     client_alg: Option<Alg>,
     /// The audience of client assertions [default: the issuer]
-    #[arg(long, value_name = "AUDIENCE", hide_short_help = true)]
+    #[arg(long, value_name = "AUDIENCE")]
     assertion_audience: Option<String>,
 }
 
@@ -87,10 +77,10 @@ pub struct BindingFlags {
     #[arg(long, value_parser = named::<BindingKind>())]
     pub binding: Option<BindingKind>,
     /// The version of the key distribution draft [default: 07]
-    #[arg(long, value_name = "VERSION", value_parser = named::<PopDraft>(), hide_short_help = true)]
+    #[arg(long, value_name = "VERSION", value_parser = named::<PopDraft>())]
     pop_draft: Option<PopDraft>,
     /// Add an exp this far ahead to each proof
-    #[arg(long, value_name = "DURATION", value_parser = by(time::parse_duration), hide_short_help = true)]
+    #[arg(long, value_name = "DURATION", value_parser = by(time::parse_duration))]
     pub proof_ttl: Option<i64>,
     #[command(flatten)]
     pub signing: SigningFlags,

@@ -26,7 +26,7 @@ pub struct AccessFlags {
     #[arg(long, visible_alias = "aud")]
     audience: Vec<String>,
     /// Rich authorization details (RFC 9396): a JSON array, or @FILE
-    #[arg(long, value_name = "JSON", hide_short_help = true)]
+    #[arg(long, value_name = "JSON")]
     authorization_details: Option<String>,
     /// Any other request parameter; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = by(pair))]
@@ -43,64 +43,52 @@ pub struct GrantFlags {
     #[arg(long, value_name = "URI")]
     pub redirect_uri: Option<String>,
     /// Exchange this authorization code, without a browser
-    #[arg(long, allow_hyphen_values = true, hide_short_help = true)]
+    #[arg(long, allow_hyphen_values = true)]
     code: Option<String>,
     /// The PKCE verifier that goes with --code
-    #[arg(
-        long,
-        value_name = "VERIFIER",
-        allow_hyphen_values = true,
-        requires = "code",
-        hide_short_help = true
-    )]
+    #[arg(long, value_name = "VERIFIER", allow_hyphen_values = true, requires = "code")]
     code_verifier: Option<String>,
     /// The refresh token
     #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
     refresh_token: Option<String>,
     /// Read the refresh token, or a token response that has one, from FILE
-    #[arg(long, value_name = "FILE", conflicts_with = "refresh_token", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", conflicts_with = "refresh_token")]
     refresh_token_file: Option<PathBuf>,
     /// The token to exchange (RFC 8693)
-    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true, hide_short_help = true)]
+    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
     subject_token: Option<String>,
     /// Read the token to exchange from FILE
-    #[arg(long, value_name = "FILE", conflicts_with = "subject_token", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", conflicts_with = "subject_token")]
     subject_token_file: Option<PathBuf>,
     /// Its type: a URI, or a short name such as jwt or id_token
-    #[arg(long, value_name = "TYPE", default_value = "access_token", hide_short_help = true)]
+    #[arg(long, value_name = "TYPE", default_value = "access_token")]
     subject_token_type: String,
     /// The token of the party that acts for the subject
-    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true, hide_short_help = true)]
+    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
     actor_token: Option<String>,
     /// Read the actor's token from FILE
-    #[arg(long, value_name = "FILE", conflicts_with = "actor_token", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", conflicts_with = "actor_token")]
     actor_token_file: Option<PathBuf>,
     /// The type of the actor's token
-    #[arg(long, value_name = "TYPE", default_value = "access_token", hide_short_help = true)]
+    #[arg(long, value_name = "TYPE", default_value = "access_token")]
     actor_token_type: String,
     /// The type of token to get in exchange
-    #[arg(long, value_name = "TYPE", hide_short_help = true)]
+    #[arg(long, value_name = "TYPE")]
     requested_token_type: Option<String>,
     /// The JWT for the jwt-bearer grant (RFC 7523)
-    #[arg(long, value_name = "JWT", hide_short_help = true)]
+    #[arg(long, value_name = "JWT")]
     assertion: Option<String>,
     /// Read that JWT from FILE
-    #[arg(long, value_name = "FILE", conflicts_with = "assertion", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", conflicts_with = "assertion")]
     assertion_file: Option<PathBuf>,
     /// The user for the password grant
-    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    #[arg(long, value_name = "NAME")]
     username: Option<String>,
     /// That user's password [env: POPKIT_USER_PASSWORD]
-    #[arg(
-        long,
-        alias = "password",
-        value_name = "PASSWORD",
-        allow_hyphen_values = true,
-        hide_short_help = true
-    )]
+    #[arg(long, alias = "password", value_name = "PASSWORD", allow_hyphen_values = true)]
     user_password: Option<String>,
     /// Read that user's password from FILE
-    #[arg(long, value_name = "FILE", conflicts_with = "user_password", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", conflicts_with = "user_password")]
     user_password_file: Option<PathBuf>,
 }
 

@@ -57,6 +57,17 @@ pub fn member(text: &str) -> Result<(String, Value)> {
     }
 }
 
+/// A positional input may begin with a dash, as PEM and some tokens do, but a flag is no input.
+pub fn not_a_flag(text: &str) -> Result<String> {
+    let name = text.strip_prefix("--").and_then(|flag| flag.split('=').next()).unwrap_or_default();
+    match name.starts_with(char::is_alphabetic)
+        && name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-')
+    {
+        true => Err(Error::usage("this command has no such flag")),
+        false => Ok(text.to_owned()),
+    }
+}
+
 pub fn non_empty(text: &str) -> Result<String> {
     if text.is_empty() { Err(Error::usage("it is empty")) } else { Ok(text.to_owned()) }
 }

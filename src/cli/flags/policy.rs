@@ -52,6 +52,7 @@ impl PolicyFlags {
             spec: self.spec,
             strict: self.tolerance.strictness.strict,
             trust: None,
+            decrypt: None,
         }
     }
 }

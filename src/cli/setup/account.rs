@@ -124,6 +124,10 @@ impl<'a> Account<'a> {
             return Ok(());
         }
         let connection = self.connection()?;
+        if self.profile.tokens.refresh_token.is_some() {
+            // On a full disk this fails now, while the refresh token is still unspent.
+            lock.save(&self.profile)?;
+        }
         let response = self.request(&connection)?;
         let tokens = &mut self.profile.tokens;
         // Even if the access token is turned down below, the old refresh token may be spent.

@@ -31,13 +31,13 @@ pub struct FlowFlags {
     #[arg(long)]
     no_browser: bool,
     /// Do not push the authorization request, even if the server offers PAR
-    #[arg(long, hide_short_help = true)]
+    #[arg(long)]
     no_par: bool,
     /// Send the authorization request as a signed request object (RFC 9101)
-    #[arg(long, hide_short_help = true)]
+    #[arg(long)]
     request_object: bool,
     /// How long to wait for the user [default: 5m, or the life of a device code]
-    #[arg(long, value_name = "DURATION", value_parser = by(time::parse_duration), hide_short_help = true)]
+    #[arg(long, value_name = "DURATION", value_parser = by(time::parse_duration))]
     wait: Option<i64>,
 }
 

@@ -17,8 +17,10 @@ use crate::store::file::Visibility;
 
 #[derive(Args)]
 #[command(after_help = examples!(
-    "popkit token mint --issuer-key issuer.jwk --iss https://as.test --aud api --bind key.jwk",
-    "popkit token mint --issuer-key issuer.jwk --iss me --aud api --bind key.jwk --cnf jwk --format cwt",
+    "popkit token mint --issuer-key issuer.jwk --iss https://as.test --aud api \\",
+    "  --bind key.jwk",
+    "popkit token mint --issuer-key issuer.jwk --iss me --aud api \\",
+    "  --bind key.jwk --cnf jwk --format cwt",
 ))]
 pub struct Mint {
     /// The key that signs the token

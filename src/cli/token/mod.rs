@@ -15,7 +15,8 @@ use super::{Context, Result};
 
 #[derive(Subcommand)]
 #[command(defer = true, after_help = examples!(
-    "popkit token request --issuer $ISSUER --client-id demo --client-secret demo-secret --save demo",
+    "popkit token request --issuer $ISSUER --client-id demo \\",
+    "  --client-secret demo-secret --save demo",
     "popkit token get --profile demo",
 ))]
 pub enum TokenCommand {

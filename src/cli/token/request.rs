@@ -33,15 +33,19 @@ named_enum! {
 
 #[derive(Args)]
 #[command(after_help = examples!(
-    "popkit token request --issuer $ISSUER --client-id demo --client-secret demo-secret --key key.jwk",
-    "popkit token request --issuer $ISSUER --client-id demo-public --grant device --save me",
+    "popkit token request --issuer $ISSUER --client-id demo \\",
+    "  --client-secret demo-secret --key key.jwk",
+    "popkit token request --issuer $ISSUER --client-id demo-public \\",
+    "  --grant device --save me",
 ))]
 pub struct RequestToken {
+    #[command(flatten)]
+    request: RequestFlags,
     /// Keep server, client, key and tokens as this profile; a key is made if none is given
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help_heading = "Output")]
     save: Option<String>,
     /// The server's whole response, or the bare access token
-    #[arg(long, default_value = "json", value_parser = named::<ResponseFormat>())]
+    #[arg(long, default_value = "json", value_parser = named::<ResponseFormat>(), help_heading = "Output")]
     format: ResponseFormat,
     /// Take a token that is not bound, where that would exit 1
     #[arg(long, help_heading = "Binding")]
@@ -50,10 +54,8 @@ pub struct RequestToken {
     #[arg(long, value_name = "FILE", help_heading = "Binding")]
     key_out: Option<PathBuf>,
     /// In a code exchange, use the hash of the code as the proof's jti
-    #[arg(long, help_heading = "Binding", hide_short_help = true)]
+    #[arg(long, help_heading = "Binding")]
     jti_from_code: bool,
-    #[command(flatten)]
-    request: RequestFlags,
     #[command(flatten)]
     flow: FlowFlags,
     #[command(flatten)]
@@ -136,6 +138,10 @@ impl RequestToken {
                 .hint("Pass --key-out FILE or --save NAME.")
                 .into());
         }
+        let place = |path: &Option<PathBuf>| std::path::absolute(path.as_ref()?).ok();
+        if self.key_out.is_some() && place(&self.key_out) == place(&self.output.output) {
+            return Err(Error::usage("--key-out and --output name the same file").into());
+        }
         let destination = self.output.open(ui, Visibility::Secret)?;
         let key_out = self
             .key_out
@@ -147,11 +153,19 @@ impl RequestToken {
             self.request.setup(context, &keys, &access, self.save.is_some() || wants_pair)?;
         (setup.binding.allow_bearer, setup.binding.jti_from_code) =
             (self.allow_bearer, self.jti_from_code);
+        let replaced = profiles
+            .as_ref()
+            .zip(self.save.as_deref())
+            .map(|(profiles, name)| self.replaced(profiles, name, &setup))
+            .transpose()?;
         if kind.has_own_key() && setup.binding.key.is_none() && !wants_pair {
-            setup.binding.key = Some(new_key(&setup)?);
-        }
-        if let Some((profiles, name)) = profiles.as_ref().zip(self.save.as_deref()) {
-            self.check_saveable(profiles, name, &setup)?;
+            // Signing in again keeps the key: a refresh token may be bound to it.
+            let kept = replaced
+                .flatten()
+                .map(|old| old.setup.binding)
+                .filter(|old| old.kind == kind && old.alg == setup.binding.alg);
+            setup.binding.key =
+                Some(kept.and_then(|old| old.key).map_or_else(|| new_key(&setup), Ok)?);
         }
 
         let connection = Connection::open(session, &keys, &setup)?;
@@ -164,7 +178,14 @@ impl RequestToken {
         )?;
         let sent_refresh_token =
             if let Plan::Ready(Grant::Refresh(token)) = &plan { Some(token.clone()) } else { None };
-        let rescue = |error: Error| rescue(ui, &response, error);
+        let is_rotated = sent_refresh_token
+            .as_ref()
+            .zip(response.refresh_token())
+            .is_some_and(|(old, new)| old.expose() != new);
+        let has_key = matches!(kind, BindingKind::Pop | BindingKind::PopSymmetric)
+            && response.members().contains_key("cnf");
+        let rescue =
+            |error: Error| if is_rotated || has_key { rescue(ui, &response, error) } else { error };
         let Accepted { tokens, issued_key, summary } =
             connection.accept(&response, sent_refresh_token).map_err(rescue)?;
         ui.note(&summary);
@@ -204,8 +225,9 @@ impl RequestToken {
         Ok(Exit::Success)
     }
 
-    /// Signing in again may replace a profile; taking its name for something else needs `--force`.
-    fn check_saveable(&self, profiles: &Profiles, name: &str, setup: &Setup) -> Result<()> {
+    /// The profile that signing in again replaces. Taking its name for something else needs
+    /// `--force`, which also starts afresh.
+    fn replaced(&self, profiles: &Profiles, name: &str, setup: &Setup) -> Result<Option<Profile>> {
         let keys = [
             &setup.binding.key,
             &setup.binding.decrypt_key,
@@ -223,7 +245,7 @@ impl RequestToken {
             (setup.server.url(Endpoint::Token, false).map(str::to_owned), setup.client.id.clone())
         };
         match profiles.lock(name)?.load() {
-            _ if self.output.force => Ok(()),
+            _ if self.output.force => Ok(None),
             Ok(old) if identity(&old.setup) != identity(setup) => Err(Error::input(
                 "file_exists",
                 format!("the profile \"{name}\" exists, for another server or client"),
@@ -231,7 +253,7 @@ impl RequestToken {
             .hint("Pass --force to replace it.")
             .into()),
             Err(error) if error.code != "no_profile" => Err(error.into()),
-            _ => Ok(()),
+            same => Ok(same.ok()),
         }
     }
 }
@@ -248,17 +270,18 @@ fn new_key(setup: &Setup) -> Result<StoredKey> {
     Ok(stored(&generate::for_signing(setup.binding.alg.or(preferred).unwrap_or(Alg::Es256))?))
 }
 
-/// A key that the server made exists nowhere else, so its response is printed despite an error.
+/// Prints a response despite an error. A key that the server made, or the successor of a spent
+/// refresh token, exists nowhere else.
 fn rescue(ui: Ui, response: &TokenResponse, mut error: Error) -> Error {
-    if response.members().contains_key("cnf") && response.is_type("pop") {
-        match ui.json {
-            true => {
-                error.server = Some(Box::new(serde_json::json!({ "response": response.members() })))
-            }
-            false => drop(ui.print_json(response.members())),
+    match ui.json {
+        true => {
+            error.server = Some(Box::new(serde_json::json!({ "response": response.members() })))
         }
-        error.message.push_str(" (the response is on stdout, so that its key is not lost)");
+        false => drop(ui.print_json(response.members())),
     }
+    error
+        .message
+        .push_str(" (the response is on stdout, so that its key or new refresh token is not lost)");
     error
 }
 

@@ -1,6 +1,7 @@
 //! The one renderer of reports: the verdict first, then what is wrong, then the rest.
 
 use std::fmt::Write;
+use std::io::IsTerminal;
 
 use colored::Color;
 use serde_json::Value;
@@ -13,22 +14,22 @@ use crate::core::report::{Check, Report, Status};
 use crate::core::{Result, text};
 
 /// Where messages and values begin.
-const COLUMN: usize = 18;
+const COLUMN: usize = 20;
 /// A longer name of a fact does not push the other values aside.
 const WIDEST_NAME: usize = 28;
 
 /// Prints a verdict on `subject`, such as "DPoP proof".
 pub fn verdict(ui: Ui, subject: &str, report: &Report) -> Result<Exit> {
+    // On a screen, the decoded parts would push the verdict out of sight.
+    let mut shown = report.facts.clone();
+    if std::io::stdout().is_terminal() && !ui.verbose {
+        shown.retain(|name, _| name != "header" && name != "claims");
+    }
     match ui.json {
         true => ui.print_json(&report.to_json())?,
         false => ui.write(
-            format!(
-                "{}\n\n{}{}",
-                headline(ui, subject, report),
-                checks(ui, report),
-                facts(&report.facts)
-            )
-            .as_bytes(),
+            format!("{}\n\n{}{}", headline(ui, subject, report), checks(ui, report), facts(&shown))
+                .as_bytes(),
         )?,
     }
     Ok(Exit::verdict(report.is_valid()))
@@ -42,7 +43,7 @@ pub fn description(ui: Ui, Description { kind, report }: &Description) -> Result
         object.extend(report.to_json().into_iter().filter(|(name, _)| name != "valid"));
         ui.print_json(&object)?;
     } else {
-        let caution = if matches!(*kind, "key" | "www-authenticate") {
+        let caution = if matches!(*kind, "key" | "www-authenticate" | "error-response") {
             ""
         } else {
             ": decoded, NOT verified"

@@ -49,6 +49,7 @@ impl Trace {
     }
 
     fn query(&self, url: &str) -> String {
+        let url = url.split('#').next().unwrap_or_default();
         let Some((base, query)) = url.split_once('?') else { return url.to_owned() };
         let pairs = query.split('&').map(|pair| {
             pair.split_once('=').map_or(pair.to_owned(), |(name, value)| {
@@ -69,17 +70,17 @@ impl Trace {
             _ => self.line(mark, &format!("{name}: {}", self.value(name, value))),
         }
         if name.eq_ignore_ascii_case(dpop::NAME) {
-            self.decoded(mark, value);
+            self.decoded(value);
         } else if name == "Authorization" && credentials.is(signed_request::SCHEME) {
-            self.decoded(mark, credentials.value);
+            self.decoded(credentials.value);
         }
     }
 
-    fn decoded(&self, mark: char, jws: &str) {
+    fn decoded(&self, jws: &str) {
         let parts = Dissection::of(jws);
         for (name, part) in [("header", &parts.header), ("claims", &parts.claims)] {
             part.iter().for_each(|part| {
-                self.line(mark, &format!("    {name} {}", json::to_string(&json::redacted(part))))
+                self.line('*', &format!("  {name} {}", json::to_string(&json::redacted(part))))
             });
         }
     }
@@ -107,7 +108,7 @@ impl Observer for Trace {
                 for (name, value) in &form.0 {
                     self.line('>', &format!("  {name}={}", self.value(name, value)));
                     if matches!(name.as_str(), "client_assertion" | "request") {
-                        self.decoded('>', value);
+                        self.decoded(value);
                     }
                 }
             }
@@ -130,6 +131,7 @@ impl Observer for Trace {
             _ => String::new(),
         };
         if !body.is_empty() {
+            let body = refusal::scrubbed(body, &self.secrets.borrow());
             self.line('<', &format!("  {}", text::shorten(&body, BODY_CHARACTERS)));
         }
         self.ui.raw_note("");

@@ -25,7 +25,7 @@ impl Dpop {
     ) -> Result<String> {
         self.prover.sign(Statement {
             method: &request.method,
-            url: &request.url,
+            url: &request.target(),
             token,
             nonce,
             jti,

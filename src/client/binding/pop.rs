@@ -91,7 +91,7 @@ impl Binding for Pop {
         let coverage = Coverage {
             token,
             method: &request.method,
-            url: &request.url,
+            url: &request.target(),
             body_hash: body_hash.as_deref(),
             nonce,
             now,

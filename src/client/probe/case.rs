@@ -5,6 +5,8 @@ use serde::Serialize;
 use crate::client::message::Reply;
 use crate::client::session::Role;
 use crate::core::dpop::faults::{Fault, Level, Outcome};
+use crate::core::json;
+use crate::core::oauth::TokenResponse;
 use crate::core::report::Status;
 
 #[derive(Debug, Clone, Serialize)]
@@ -68,12 +70,12 @@ impl Case {
 
     pub(super) fn answered(self, reply: &Reply, role: Role, message: String) -> Self {
         let observed = match reply.status {
-            200..300 => Outcome::Accept,
+            200..300 if role == Role::Resource || issued(reply).is_some() => Outcome::Accept,
             429 | 500.. => Outcome::Inconclusive,
             _ => Outcome::Refuse,
         };
         // RFC 9449 §5 and §7.1, with RFC 6750 §3.1 for a malformed request.
-        let is_usual = reply.is_success()
+        let is_usual = observed == Outcome::Accept
             || reply.status == 400
             || reply.status == 401 && role == Role::Resource;
         let status = match observed {
@@ -86,7 +88,7 @@ impl Case {
             observed,
             status,
             http_status: Some(reply.status),
-            message: (!reply.is_success()).then_some(message),
+            message: (observed != Outcome::Accept).then_some(message),
             ..self
         }
     }
@@ -100,11 +102,19 @@ impl Case {
         let answer = self.message.as_deref().unwrap_or_default();
         match (self.observed, self.expected) {
             (Outcome::Inconclusive, _) => format!("inconclusive: {answer}"),
+            _ if self.id == super::CONTROLS[0] => format!(
+                "nothing was tested, because the request without any fault failed. Check the URL, key, token and credentials: {answer}"
+            ),
             (Outcome::Accept, _) => format!("the server accepted this: {}", self.summary),
             (_, Outcome::Refuse) => format!("refused, but with an unusual status: {answer}"),
             _ => format!("the server refused this: {} ({answer})", self.summary),
         }
     }
+}
+
+/// The token response in a reply, if it is one.
+pub(super) fn issued(reply: &Reply) -> Option<TokenResponse> {
+    json::parse_object(reply.head()).and_then(TokenResponse::try_from).ok()
 }
 
 impl Results {

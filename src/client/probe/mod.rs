@@ -55,8 +55,11 @@ struct Sender<'a> {
 impl Probe<'_> {
     /// Refuses ids that name no case.
     pub fn check_ids(ids: &[String]) -> Result<()> {
-        let is_special =
-            |id: &str| CONTROLS.contains(&id) || id == UNADVERTISED || id.starts_with(ADVERTISED);
+        let is_special = |id: &str| {
+            CONTROLS.contains(&id)
+                || id == UNADVERTISED
+                || id.strip_prefix(ADVERTISED).and_then(Alg::from_name).is_some()
+        };
         ids.iter().filter(|id| !is_special(id)).try_for_each(|id| Fault::named(id).map(drop))
     }
 
@@ -89,6 +92,33 @@ impl Probe<'_> {
         }
         self.run_algorithms(&mut results, progress);
         self.record_closing(&mut results, control(CONTROLS[1]));
+        // A case that was asked for by name and could not run has not passed.
+        for id in self.only {
+            if results.cases.iter().all(|case| case.id != *id) {
+                let skipped = results
+                    .skipped
+                    .iter()
+                    .position(|skipped| skipped.id == *id)
+                    .map(|index| results.skipped.remove(index));
+                let case = Fault::named(id).map_or_else(
+                    |_| {
+                        Case::new(
+                            id,
+                            Outcome::Accept,
+                            Level::Should,
+                            "RFC 9449 §5.1",
+                            "an algorithm",
+                        )
+                    },
+                    Case::of,
+                );
+                results.cases.push(case.inconclusive(
+                    skipped.map_or("the server does not advertise it".into(), |skipped| {
+                        skipped.reason
+                    }),
+                ));
+            }
+        }
         Ok(results)
     }
 
@@ -149,9 +179,9 @@ impl Probe<'_> {
             );
         }
         let needs = || {
-            not_applicable(&format!(
-                "a token for an {alg} key: pass such a key, or a client-credentials --profile whose issuer takes one"
-            ))
+            not_applicable(
+                "a token for such a key: pass one, or a client-credentials --profile whose issuer takes that algorithm",
+            )
         };
         let source = self.token.map(|_| self.more_tokens.ok_or_else(needs)).transpose()?;
         let prover = Prover::new(SigningKey::local(generate::for_signing(alg)?)?.with_alg(alg)?)?;
@@ -213,10 +243,11 @@ impl Probe<'_> {
     fn judge(&self, case: Case, sender: Sender<'_>, fault: Option<&Fault>) -> Result<Case> {
         let jti = random_id()?;
         let draft = |nonce: Option<&str>, jti: Option<&str>| {
-            let (method, now) = ((self.request)()?.method, self.session.clock.now());
+            let (request, now) = ((self.request)()?, self.session.clock.now());
+            let (method, url) = (&request.method, &request.target());
             let mut draft = Draft::new(
                 sender.prover,
-                Statement { method: &method, url: self.url, token: sender.token, nonce, jti, now },
+                Statement { method, url, token: sender.token, nonce, jti, now },
             )?;
             fault.map_or(Ok(()), |fault| fault.apply(&mut draft)).map(|()| draft)
         };
@@ -237,7 +268,7 @@ impl Probe<'_> {
             if !answered.reply.is_success() {
                 return Ok(case.inconclusive(format!(
                     "the first use was not accepted: {}",
-                    refusal::describe(&answered.reply)
+                    refusal::describe(&answered)
                 )));
             }
             // Only the proof is repeated. A client assertion must be new, or it would be the replay.
@@ -252,6 +283,19 @@ impl Probe<'_> {
                     })?,
                 _ => self.send(exchange, &fresh)?,
             };
+        }
+        if CONTROLS.contains(&case.id.as_str())
+            && sender.token.is_none()
+            && case::issued(&answered.reply).is_some_and(|response| !response.is_type(NAME))
+        {
+            let message = Some("the server issued a token whose type is not DPoP".into());
+            return Ok(Case {
+                observed: Outcome::Refuse,
+                status: Status::Fail,
+                http_status: Some(answered.reply.status),
+                message,
+                ..case
+            });
         }
         let error = refusal::explain(&answered, None, self.session.clock.now());
         let hint = error

@@ -6,12 +6,14 @@ use serde_json::json;
 
 use super::auth::{ClientAuth, form_encode};
 use super::call::redirect;
-use super::message::{Body, Outgoing, Reply, SECRET_PARAMETERS, shown};
+use super::message::{Body, Outgoing, SECRET_PARAMETERS, shown};
 use super::session::{Answered, retry_after};
+use crate::core::cnf::signed_request::inner_token;
 use crate::core::encoding::from_any_b64;
 use crate::core::http::form_value;
+use crate::core::jose::jws::Jws;
 use crate::core::secret::HIDDEN;
-use crate::core::{Error, Secret, json, text};
+use crate::core::{Error, Secret, text};
 
 /// Shorter secrets would match ordinary words of a message.
 const SHORTEST_SECRET: usize = 6;
@@ -21,11 +23,16 @@ pub fn explain(answered: &Answered, auth: Option<&ClientAuth>, now: i64) -> Erro
     let Answered { request, reply } = answered;
     let secrets = secrets(request);
     let scrub = |text: String| scrubbed(text, &secrets);
-    let mut error = Error::refused("server_refused", scrub(describe(reply)));
+    let mut error = Error::refused("server_refused", describe(answered));
     let suggestions = suggest::all(answered, auth, now);
-    error.hint =
-        Some(suggestions.iter().map(|suggestion| suggestion.text()).collect::<Vec<_>>().join("\n"))
-            .filter(|hint| !hint.is_empty());
+    error.hint = Some(
+        suggestions
+            .iter()
+            .map(|suggestion| suggestion.text(&error.message))
+            .collect::<Vec<_>>()
+            .join("\n"),
+    )
+    .filter(|hint| !hint.is_empty());
     error.server = Some(Box::new(json!({
         "status": reply.status,
         "error": reply.oauth("error").map(scrub),
@@ -41,32 +48,26 @@ pub fn oauth_error(error: &Error) -> Option<&str> {
 }
 
 /// What the server answered, in one sentence.
-pub fn describe(reply: &Reply) -> String {
-    let answered = format!("{} answered {}", shown(&reply.url), reply.status_text());
-    let body = json::parse_object(reply.head()).unwrap_or_default();
-    let description = reply.oauth("error_description").or_else(|| {
-        ["message", "detail"].iter().find_map(|name| Some(json::string(&body, name)?.to_owned()))
-    });
-    let reason: Vec<String> = [reply.oauth("error"), description]
-        .into_iter()
-        .flatten()
-        .filter(|part| !part.is_empty())
-        .collect();
-    match (redirect(reply), retry_after(reply), reply.describe_unusual_body()) {
-        (Some(location), ..) => format!(
-            "{answered}, a redirect to {} that is not followed",
-            location.split('?').next().unwrap_or_default()
-        ),
-        (_, Some(seconds), _) => format!("{answered} and asks to wait {seconds} s"),
-        _ if !reason.is_empty() => {
-            format!("{answered}: {}", text::shorten(&reason.join(": "), 1500))
+pub fn describe(Answered { request, reply }: &Answered) -> String {
+    let (answered, secrets) =
+        (format!("{} answered {}", shown(&reply.url), reply.status_text()), secrets(request));
+    // Scrubbed first: a secret that is cut short would no longer be found.
+    let quoted = |text: &str, limit: usize| {
+        text::shorten(&scrubbed(text.to_owned(), &secrets), limit).into_owned()
+    };
+    let reason = reply.reason().map(|reason| quoted(&reason, 1500));
+    match (redirect(reply), retry_after(reply), reason, reply.describe_unusual_body()) {
+        (Some(location), ..) => {
+            format!(
+                "{answered}, a redirect to {} that is not followed",
+                quoted(location.split(['?', '#']).next().unwrap_or_default(), 300)
+            )
         }
+        (_, Some(seconds), ..) => format!("{answered} and asks to wait {seconds} s"),
+        (_, _, Some(reason), _) => format!("{answered}: {reason}"),
         _ if reply.breakage().is_some() => format!("{answered}, and its body was cut off"),
-        (.., Some(unusual)) => format!("{answered} with {unusual}"),
-        _ => format!(
-            "{answered}: {}",
-            text::shorten(String::from_utf8_lossy(reply.head()).trim(), 300)
-        ),
+        (.., Some(unusual)) => format!("{answered} with {}", quoted(&unusual, 200)),
+        _ => format!("{answered}: {}", quoted(String::from_utf8_lossy(reply.head()).trim(), 300)),
     }
 }
 
@@ -81,11 +82,14 @@ pub fn secrets(request: &Outgoing) -> Vec<Secret> {
     let decoded = form_value(format!("p={password}").as_bytes(), "p").unwrap_or_default();
     let mut secrets =
         vec![credentials.map_or("", |credentials| credentials.value), password, &decoded];
+    let signed = credentials.and_then(|credentials| Jws::parse(credentials.value).ok());
+    secrets.extend(signed.as_ref().and_then(|signed| inner_token(signed).ok()));
     if let Body::Form(form) = &request.body {
         secrets.extend(SECRET_PARAMETERS.iter().filter_map(|name| form.get(name)));
     }
     let long = secrets.into_iter().filter(|secret| secret.len() >= SHORTEST_SECRET);
-    long.flat_map(|secret| [secret.into(), form_encode(secret).into()]).collect()
+    let in_json = |secret: &str| json!(secret).to_string().trim_matches('"').into();
+    long.flat_map(|secret| [secret.into(), form_encode(secret).into(), in_json(secret)]).collect()
 }
 
 pub fn scrubbed(text: String, secrets: &[Secret]) -> String {

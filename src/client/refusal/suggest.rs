@@ -8,7 +8,7 @@ use crate::core::dpop::verify::{Expected, Policy};
 use crate::core::dpop::{NAME, NONCE_ERROR, request};
 use crate::core::http::Request;
 use crate::core::jose::jws::Jws;
-use crate::core::oauth::AuthMethod;
+use crate::core::oauth::{AuthMethod, refusal};
 use crate::core::report::{Check, Status};
 use crate::core::token::Token;
 use crate::core::token::verify::{Limit, check_limit};
@@ -19,24 +19,34 @@ const NOTABLE_OFFSET: i64 = 10;
 
 pub struct Suggestion {
     pub cause: Option<&'static str>,
+    finding: Option<Check>,
     advice: String,
 }
 
 impl Suggestion {
-    pub fn text(&self) -> String {
-        self.cause.map_or_else(|| self.advice.clone(), |cause| format!("{cause}: {}", self.advice))
+    /// Leaves out a finding that the server has `said` itself.
+    pub fn text(&self, said: &str) -> String {
+        let finding = self.finding.as_ref().filter(|check| !said.contains(&*check.message));
+        let advice = format!(
+            "{}{}",
+            finding.map(|check| check.sentence() + ". ").unwrap_or_default(),
+            self.advice
+        );
+        self.cause
+            .map_or(advice.clone(), |cause| format!("{cause}: {advice}"))
+            .trim_end()
+            .to_owned()
     }
 
     fn plain(advice: impl Into<String>) -> Self {
-        Self { cause: None, advice: advice.into() }
+        Self { cause: None, finding: None, advice: advice.into() }
     }
 
     fn from_check(check: &Check) -> Self {
         Self {
             cause: check.cause,
-            advice: format!("{}. {}", check.sentence(), check.hint.as_deref().unwrap_or_default())
-                .trim_end()
-                .to_owned(),
+            finding: Some(check.clone()),
+            advice: check.hint.as_deref().unwrap_or_default().to_owned(),
         }
     }
 }
@@ -76,7 +86,7 @@ fn own_mistakes(Answered { request: sent, .. }: &Answered, now: i64) -> Vec<Sugg
     if credentials.is(NAME) || request::has_jkt(credentials.value) {
         let request = Request {
             method: sent.method.clone(),
-            url: sent.url.to_string(),
+            url: sent.target().to_string(),
             headers: sent.headers.clone(),
             body: Vec::new(),
         };
@@ -86,7 +96,7 @@ fn own_mistakes(Answered { request: sent, .. }: &Answered, now: i64) -> Vec<Sugg
     }
     let expiry = token.ok().and_then(|token| check_limit(token.claims()?, Limit::Expiry, now, 0));
     checks.extend(expiry.map(|check| Check {
-        message: format!("the token's time is over: {}", check.message).into(),
+        message: check.message.replacen("it", "the token", 1).into(),
         ..check.hint("Get a new token.")
     }));
     checks.iter().filter(|check| check.status == Status::Fail).map(Suggestion::from_check).collect()
@@ -100,7 +110,7 @@ fn clock(reply: &Reply, now: i64) -> Option<Suggestion> {
     let advice = format!(
         "this clock is {gap} {direction} the server's ({here} here, {there} there). Synchronise it, or pass --now."
     );
-    Some(Suggestion { cause: Some(cause::CLOCK_SKEW.name), advice })
+    Some(Suggestion { cause: Some(cause::CLOCK_SKEW.name), finding: None, advice })
 }
 
 fn algorithm(Answered { request, reply }: &Answered) -> Option<Suggestion> {
@@ -165,7 +175,7 @@ fn from_answer(Answered { request, reply }: &Answered) -> Option<Suggestion> {
                 "the proof names the URL that was requested, so the server may see another one. {}",
                 cause::HTU_PROXY.remedy
             );
-            return Some(Suggestion { cause: Some(cause::HTU_PROXY.name), advice });
+            return Some(Suggestion { cause: Some(cause::HTU_PROXY.name), finding: None, advice });
         }
         NONCE_ERROR if offered_nonce(reply).is_none() => {
             "The server wants a nonce but sent no DPoP-Nonce header; a proxy may have removed it."
@@ -173,19 +183,6 @@ fn from_answer(Answered { request, reply }: &Answered) -> Option<Suggestion> {
         NONCE_ERROR => {
             "The server refused the nonce that it had just given. Its instances may not share their nonces."
         }
-        "invalid_token_type" => {
-            "The server does not issue pop tokens to this client, or not for this kind of key. Try the other --pop-draft, or --binding dpop."
-        }
-        "invalid_scope" | "insufficient_scope" => {
-            "Check --scope against what the client is allowed and the resource needs."
-        }
-        "invalid_target" => {
-            "Check --resource and --audience against the resources that the server knows."
-        }
-        "invalid_grant" => {
-            "The code or refresh token is spent, expired, revoked, or bound to another key or client."
-        }
-        "unsupported_grant_type" => "The server does not offer this --grant.",
         _ if description.contains("exp") && description.contains("claim") => {
             "If the server wants exp in the proof, pass --proof-ttl 2m."
         }
@@ -198,7 +195,9 @@ fn from_answer(Answered { request, reply }: &Answered) -> Option<Suggestion> {
         "invalid_dpop_proof" => {
             "Run again with -v to see the proof. A server behind a proxy often sees another URL than the one in htu."
         }
-        _ => return None,
+        // A server that describes these has said more than the code alone can.
+        "invalid_token" | "invalid_request" if !description.is_empty() => return None,
+        other => refusal::meaning(other)?,
     };
     Some(Suggestion::plain(advice))
 }

@@ -99,17 +99,20 @@ impl<'a> Holder<'a> {
             Some((true, binding, _)) if matches!(binding.target, Target::X5t(_)) => {
                 Check::pass("binding", "bound to the given certificate")
             }
+            Some((true, binding, key)) if binding.names(key).is_none() => {
+                Check::warn("binding", "the given key has the kid that the token names, but a kid is only a label").hint("Pass the recipient's keys with --jwks to compare the key itself.")
+            }
             Some((true, ..)) => Check::pass("binding", "bound to the given key"),
             Some((false, binding, key)) => binding.mismatch("binding", key, "the given key"),
             None if bindings.iter().all(|binding| matches!(binding.target, Target::X5t(_))) => {
                 Check::fail("binding", "the token is bound to a certificate, not to a bare key")
                     .hint("Pass the certificate with --cert.")
             }
-            None => Check::warn(
+            None => Check::fail(
                 "binding",
                 "the given key could NOT be compared, because the token's key is not at hand",
             )
-            .hint("Pass --decrypt-key, --jwks or --fetch, as the skipped check says."),
+            .hint("It takes the right --decrypt-key for jwe, --jwks for kid, and --fetch or --jwks for jku."),
         }
     }
 }

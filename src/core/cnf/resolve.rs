@@ -211,9 +211,6 @@ impl Resolver<'_> {
             )));
         }
         let key: Key = set.pick(kid, Job::Any)?;
-        if key.is_secret() && self.sources.jwks.is_none() {
-            return Err(malformed(format!("the set at {url} publishes a secret key")));
-        }
         Ok((Check::pass("jku", format!("{url} holds {}", key.describe())), Target::Key(key.into())))
     }
 }

@@ -15,7 +15,7 @@ use crate::core::json::{self, Object};
 use crate::core::report::{Check, Report, Status};
 use crate::core::token::Token;
 use crate::core::token::verify::Trust;
-use crate::core::{Error, Result};
+use crate::core::{Error, Result, limits};
 
 pub const TYP: &str = "pop";
 pub const SCHEME: &str = "PoP";
@@ -46,7 +46,8 @@ pub fn sign(key: &SigningKey, coverage: &Coverage<'_>, sends_key: bool) -> Resul
         // The server's nonce is the same for many requests, so it cannot do that job.
         claims.insert("jti".into(), random_id()?.into());
     }
-    let (names, pairs): (Vec<&str>, Vec<&str>) = coverable_query(coverage.url).into_iter().unzip();
+    let (names, pairs): (Vec<&str>, Vec<&str>) =
+        coverable_query(coverage.url).into_iter().take(limits::SIGNED_NAMES).unzip();
     if !names.is_empty() {
         claims.insert("q".into(), json!([names, sha256_b64url(pairs.join("&"))]));
     }
@@ -82,7 +83,7 @@ pub fn check_key(
 pub fn verify(jws: &Jws, request: &Request, trust: &Trust, window: Window) -> Result<Report> {
     let url = http::parse_url(&request.url)?;
     let token = inner_token(jws).and_then(|token| trust.open(token));
-    let claims = &jws.claims;
+    let (claims, query) = (&jws.claims, coverable_query(&url));
     let mut report = Report::of(vec![
         check_equal("typ", &jws.header, "typ", TYP, "this JWT is not a signed HTTP request"),
         trust.verify(&token, window.now).summary("token", "genuine and current"),
@@ -91,7 +92,7 @@ pub fn verify(jws: &Jws, request: &Request, trust: &Trust, window: Window) -> Re
         check_equal("p", claims, "p", url.path(), "it was signed for another path"),
         check_time("ts", claims.get("ts"), window),
         check_listed("q", claims, "&", |name| {
-            Some(coverable_query(&url).into_iter().find(|(own, _)| *own == name)?.1.to_owned())
+            Some(query.iter().find(|(own, _)| *own == name)?.1.to_owned())
         }),
         check_listed("h", claims, "\n", |name| {
             Some(format!("{}: {}", name.to_ascii_lowercase(), request.headers.get(name)?))
@@ -126,7 +127,8 @@ fn check_listed(
     let Some(claim) = claims.get(id) else {
         return Check::skip(id, "not covered by the signature");
     };
-    let names = claim.get(0).and_then(Value::as_array);
+    let names =
+        claim.get(0).and_then(Value::as_array).filter(|names| names.len() <= limits::SIGNED_NAMES);
     // MSAL for JavaScript sends no names, and the query itself in place of a hash.
     if names.is_some_and(Vec::is_empty) {
         return Check::skip(id, "it lists no names");

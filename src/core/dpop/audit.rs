@@ -7,12 +7,13 @@ use std::rc::Rc;
 use super::flow::{self, Digest, Step};
 use super::request::has_jkt;
 use super::verify::{Expected, Policy, Verdict, check_replay};
-use super::{NAME, NONCE_HEADER, Window};
+use super::{NAME, NONCE_ERROR, NONCE_HEADER, Window};
 use crate::core::encoding::{from_b64url, sha256};
 use crate::core::http::{self, Headers, Request};
-use crate::core::oauth::TokenResponse;
-use crate::core::report::{Check, Report};
-use crate::core::{json, time};
+use crate::core::oauth::{TokenResponse, refusal};
+use crate::core::report::{Check, Report, Status};
+use crate::core::secret::HIDDEN;
+use crate::core::{json, text, time};
 
 /// One entry of a capture.
 pub struct Exchange {
@@ -59,6 +60,7 @@ impl<'a> Audit<'a> {
             self.steps.push(step);
         }
         let mut report = verdict?.into_report();
+        report.checks.extend(self.check_answer(exchange));
         let url = request.url.split(['?', '#']).next().unwrap_or_default();
         let mut facts = json::object([
             ("entry", exchange.number.into()),
@@ -79,6 +81,38 @@ impl<'a> Audit<'a> {
             report.make_strict();
         }
         report
+    }
+
+    /// A refusal that is no nonce challenge, with the server's own reason.
+    fn check_answer(&self, exchange: &Exchange) -> Option<Check> {
+        let (headers, body) = (&exchange.response_headers, &exchange.response_body[..]);
+        let is_challenge = headers.get(NONCE_HEADER).is_some()
+            && refusal::member(headers, body, "error").is_none_or(|error| error == NONCE_ERROR);
+        let reason = refusal::reason(headers, body);
+        // RFC 8628 §3.5: polling gets these until the user has decided.
+        let is_polling = reason.as_ref().is_some_and(|reason| {
+            reason.starts_with("authorization_pending") || reason.starts_with("slow_down")
+        });
+        if !matches!(exchange.status, 400 | 401 | 403) || is_challenge || is_polling {
+            return None;
+        }
+        let token = exchange
+            .request
+            .headers
+            .authorization()
+            .map(|credentials| credentials.value)
+            .filter(|token| !token.is_empty());
+        let reason = reason
+            .map(|reason| token.map_or(reason.clone(), |token| reason.replace(token, HIDDEN)));
+        let message = format!(
+            "the server refused it: {}",
+            text::shorten(reason.as_deref().unwrap_or("no reason given"), 500)
+        );
+        Some(Check::new(
+            "answer",
+            if self.policy.strict { Status::Fail } else { Status::Warn },
+            message,
+        ))
     }
 
     fn step(&mut self, exchange: &Exchange, verdict: Option<&Verdict>) -> Step {

@@ -159,9 +159,18 @@ impl Draft {
     /// Removes a member from the header or the claims, wherever it is.
     pub fn omit(&mut self, name: &str) -> Result<()> {
         match (self.header.shift_remove(name), self.claims.shift_remove(name)) {
-            (None, None) => Err(not_applicable(&format!("a proof with the member {name}"))),
+            (None, None) => Err(lacks(name)),
             _ => Ok(()),
         }
+    }
+}
+
+/// The error for a fault that edits a member which the proof does not have.
+pub fn lacks(name: &str) -> Error {
+    match name {
+        "ath" => not_applicable("an access token"),
+        "nonce" => not_applicable("a nonce"),
+        _ => not_applicable(&format!("a proof with the member {name}")),
     }
 }
 

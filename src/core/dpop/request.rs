@@ -9,13 +9,16 @@ use crate::core::token::Token;
 use crate::core::{Error, cause, json};
 
 impl Policy<'_> {
-    /// Method and URL come from `request`; so does the token, if the request has one.
+    /// Method and URL come from `request`; so does the token, unless one is `known`.
     pub fn verify_request(&self, request: &Request, known: Expected<'_>) -> Verdict {
         let presented = request
             .headers
             .authorization()
             .filter(|credentials| credentials.is(NAME) || credentials.is("Bearer"));
-        let token = presented.map(|credentials| credentials.value).or(known.token);
+        let token = known.token.or(presented.map(|credentials| credentials.value));
+        let is_replaced = presented.is_some_and(|credentials| Some(credentials.value) != token);
+        let presented = presented
+            .map(|credentials| Credentials { value: token.unwrap_or_default(), ..credentials });
         let absent = Error::refused("no_proof", "there is no proof");
         let proof = request.headers.get(NAME).ok_or(&absent);
         let mut verdict = self
@@ -31,6 +34,12 @@ impl Policy<'_> {
             _ => None,
         }
         .unwrap_or_else(|| check_headers(request, presented, ath.is_some() && token.is_none()));
+        if is_replaced && check.status == Status::Pass {
+            check = Check::warn(
+                "headers",
+                "the request has another token than the one given, which was used in its place",
+            );
+        }
         if self.strict && check.status == Status::Warn {
             check.status = Status::Fail;
         }
@@ -74,6 +83,9 @@ fn check_headers(
         (_, fields @ 2.., _) => Check::fail("headers", "the request has more than one Authorization header").values("1", fields.to_string()),
         _ if proof.contains(',') => Check::fail("headers", "the DPoP header holds more than one value"),
         _ if !is_token68(proof) => Check::fail("headers", "the DPoP header is not a bare token: it has quotes, a prefix, spaces or line breaks").spec("RFC 9449 §4.1"),
+        (.., None) if request.headers.authorization().is_some_and(|credentials| credentials.value.is_empty()) => {
+            Check::fail("headers", "the Authorization header has no scheme before its token").hint("Send `Authorization: DPoP <token>`.").spec("RFC 9449 §7.1")
+        }
         (.., Some(credentials)) if !is_token68(credentials.value) => {
             Check::fail("headers", "the Authorization header does not hold one bare token after its scheme").spec("RFC 9449 §7.1")
         }

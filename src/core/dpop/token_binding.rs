@@ -1,11 +1,12 @@
 //! The checks on the access token that goes with a proof: `binding` and `token`.
 
+use super::Window;
 use crate::core::cnf::{self, Sources, Target, mismatch};
 use crate::core::json::Object;
 use crate::core::key::{Key, PublicKey};
-use crate::core::report::{Check, Report};
+use crate::core::report::{Check, Report, Status};
 use crate::core::token::Token;
-use crate::core::token::verify::Trust;
+use crate::core::token::verify::{Limit, Trust, check_limit};
 use crate::core::{Result, text};
 
 const WHOSE: &str = "the proof's key";
@@ -74,10 +75,28 @@ pub(super) fn check_binding(
 
 pub(super) fn check_token(token: Option<&Result<Token>>, trust: Option<&Trust>, now: i64) -> Check {
     match (token, trust) {
-        (None, _) => Check::skip("token", "no access token was given"),
-        (Some(_), None) => {
-            Check::skip("token", "the token itself was NOT verified: pass --issuer or --issuer-key")
+        (None, None) => Check::skip("token", "no access token was given"),
+        (None, Some(_)) => {
+            Check::fail("token", "an issuer was named, but there is no access token to verify")
+                .hint("Pass --token or --token-file.")
         }
+        (Some(token), None) => match token
+            .as_ref()
+            .ok()
+            .and_then(|token| check_limit(token.claims()?, Limit::Expiry, now, Window::LEEWAY))
+        {
+            Some(expiry) if expiry.status == Status::Fail => Check {
+                id: "token",
+                status: Status::Warn,
+                message: format!("the token itself was NOT verified, and {}", expiry.message)
+                    .into(),
+                ..expiry
+            },
+            _ => Check::skip(
+                "token",
+                "the token itself was NOT verified: pass --issuer or --issuer-key",
+            ),
+        },
         (Some(token), Some(trust)) => {
             let passed = match (trust.issuer.is_some(), !trust.audiences.is_empty()) {
                 (true, true) => "verified: signature, time, issuer and audience",

@@ -8,6 +8,7 @@ use crate::core::encoding::sha256;
 use crate::core::jose::Alg;
 use crate::core::jose::jws::Dissection;
 use crate::core::json::{self, Object};
+use crate::core::key::set::KeySet;
 use crate::core::report::{Check, Report, Status};
 use crate::core::token::Token;
 use crate::core::token::verify::{Limit, Trust, check_limit};
@@ -23,6 +24,8 @@ pub struct Policy<'a> {
     pub strict: bool,
     /// Verifies the access token too.
     pub trust: Option<&'a Trust>,
+    /// Opens an encrypted access token, also without `trust`.
+    pub decrypt: Option<&'a KeySet>,
 }
 
 /// The request that a proof came with.
@@ -75,7 +78,14 @@ const SECTIONS: [(&str, &str, &str); 15] = [
 
 impl Policy<'_> {
     pub fn at(now: i64) -> Self {
-        Self { window: Window::at(now), algs: &[], spec: Spec::Rfc9449, strict: false, trust: None }
+        Self {
+            window: Window::at(now),
+            algs: &[],
+            spec: Spec::Rfc9449,
+            strict: false,
+            trust: None,
+            decrypt: None,
+        }
     }
 
     /// `proof` is the proof, or the reason why none could be read.
@@ -115,7 +125,7 @@ impl Policy<'_> {
         let proof_key =
             key.as_ref().zip(jkt.as_deref()).map(|(public, jkt)| ProofKey { public, jkt, written });
         let token = expected.token.map(|text| {
-            self.trust.map_or_else(|| Token::parse(text, None), |trust| trust.open(text))
+            self.trust.map_or_else(|| Token::parse(text, self.decrypt), |trust| trust.open(text))
         });
         checks.push(check_binding(proof_key, token.as_ref(), expected.jkt));
         checks.push(check_token(token.as_ref(), self.trust, self.window.now));

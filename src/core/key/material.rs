@@ -110,6 +110,11 @@ impl PublicKey {
                 }
                 return Ok(Self(PublicParts::Okp { curve, x }));
             }
+            Curve::Ed448
+                if !openssl_bridge::is_ed448_key(&curve.sized("x", point)?).unwrap_or(false) =>
+            {
+                return Err(invalid("the point is not on the curve Ed448, or has small order"));
+            }
             _ => return Ok(Self(PublicParts::Okp { curve, x: curve.sized("x", point)? })),
         };
         let (x, y) = uncompressed[1..].split_at_checked(curve.size()).ok_or_else(off_curve)?;
@@ -202,6 +207,12 @@ impl Material {
         let PublicParts::Rsa { n, e } = public.parts() else { return Err(mismatch()) };
         if primes.into_iter().flatten().chain([d]).any(|number| minimal(number).len() > n.len()) {
             return Err(mismatch());
+        }
+        if primes.is_none() && n.len() * 8 > limits::RSA_RECOVERY_BITS {
+            return Err(invalid(format!(
+                "an RSA key of over {} bits must have p and q",
+                limits::RSA_RECOVERY_BITS
+            )));
         }
         let private = openssl_bridge::complete_rsa(n, e, d, primes).ok().flatten();
         Ok(Self::Private(public, PrivateParts::Rsa(private.ok_or_else(mismatch)?)))

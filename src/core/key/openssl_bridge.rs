@@ -30,6 +30,27 @@ pub fn derive_point(curve: Curve, d: &[u8]) -> Attempt<Vec<u8>> {
     point_bytes(&group, &point)
 }
 
+/// Whether 57 bytes decode to a point (RFC 8032 §5.2.3) that is not one of the four of small
+/// order. OpenSSL checks neither, and verifies an all-zero signature under an all-zero key.
+pub fn is_ed448_key(encoded: &[u8]) -> Attempt<bool> {
+    let (one, mut context) = (BigNum::from_u32(1)?, BigNumContext::new()?);
+    let p = &(&(&one << 448) - &(&one << 224)) - &one;
+    let mut y = BigNum::from_slice(&encoded.iter().rev().copied().collect::<Vec<u8>>())?;
+    if y.is_bit_set(455) {
+        y.clear_bit(455)?;
+    }
+    if y <= one || y >= &p - &one {
+        return Ok(false);
+    }
+    // x² = (1 - y²) / (1 + 39081 y²) has a root if the product of the two is a square.
+    let y_squared = &y * &y;
+    let product =
+        &(&(&(&p * &p) + &one) - &y_squared) * &(&(&y_squared * &BigNum::from_u32(39081)?) + &one);
+    let mut symbol = BigNum::new()?;
+    symbol.mod_exp(&product, &(&p >> 1), &p, &mut context)?;
+    Ok(symbol == one)
+}
+
 /// All private RSA numbers, or `None` if the given ones do not belong to `n` and `e`.
 pub fn complete_rsa(
     n: &[u8],
@@ -149,7 +170,8 @@ fn recover_primes(n: &BigNum, e: &BigNum, d: &BigNum) -> Attempt<Option<(BigNum,
         odd_part = &odd_part >> 1;
         doublings += 1;
     }
-    for base in 2..100 {
+    // Each base finds the primes with a chance of at least one half.
+    for base in 2..42 {
         let mut root = BigNum::new_secure()?;
         root.mod_exp(&*BigNum::from_u32(base)?, &odd_part, n, &mut context)?;
         for _ in 0..doublings {

@@ -25,10 +25,26 @@ pub enum Job {
 impl KeySet {
     /// Reads a JWK or a JWK Set.
     pub fn from_json(object: &Object) -> Result<Repaired<Self>> {
+        Self::decoding(object, jwk::decode)
+    }
+
+    /// Reads a set that anyone can fetch. A secret key in it proves nothing, so it is left out.
+    pub fn from_published(object: &Object) -> Result<Self> {
+        let decode = |members: &Object| match jwk::private_members(members)[..] {
+            [] => jwk::decode(members),
+            _ => Err(invalid("its secret members are published")),
+        };
+        Ok(Self::decoding(object, decode)?.value)
+    }
+
+    fn decoding(
+        object: &Object,
+        decode: fn(&Object) -> Result<Repaired<Key>>,
+    ) -> Result<Repaired<Self>> {
         let members = match object.get("keys") {
             Some(Value::Array(members)) if !object.contains_key("kty") => members,
             _ => {
-                let Repaired { value, repairs } = jwk::decode(object)?;
+                let Repaired { value, repairs } = decode(object)?;
                 return Ok(Repaired { value: value.into(), repairs });
             }
         };
@@ -42,11 +58,7 @@ impl KeySet {
         for (member, number) in members.iter().zip(1..) {
             let name =
                 member.get("kid").map_or(format!("key {number}"), |kid| format!("key {kid}"));
-            match member
-                .as_object()
-                .ok_or_else(|| invalid("not a JSON object"))
-                .and_then(jwk::decode)
-            {
+            match member.as_object().ok_or_else(|| invalid("not a JSON object")).and_then(decode) {
                 Ok(decoded) => {
                     repairs
                         .extend(decoded.repairs.iter().map(|repair| format!("{name}: {repair}")));

@@ -66,7 +66,13 @@ pub fn issued_key(response: &TokenResponse, decrypt: Option<&KeySet>) -> Result<
         return Ok(None);
     };
     let keys: Object = match (cnf.get("keys"), cnf.get("jwk"), wrapped_key(cnf)) {
-        (Some(Value::Array(_)), ..) => cnf.clone(),
+        (Some(Value::Array(keys)), ..) if keys.len() <= 2 => cnf.clone(),
+        (Some(Value::Array(keys)), ..) => {
+            return Err(Error::refused(
+                "no_key",
+                format!("the response's cnf has {} keys, where one is expected", keys.len()),
+            ));
+        }
         (Some(Value::Object(jwk)), ..) | (_, Some(Value::Object(jwk)), _) => jwk.clone(),
         (.., Some(jwe)) => {
             let decrypt = decrypt.ok_or_else(|| {

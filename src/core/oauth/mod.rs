@@ -2,6 +2,7 @@
 
 pub mod distribution;
 mod metadata;
+pub mod refusal;
 mod response;
 
 pub use metadata::{Endpoint, Metadata};

@@ -6,6 +6,7 @@ mod sqlite;
 
 pub use memory::MemoryStore;
 
+use crate::clock::Clock;
 use crate::core::dpop::verify::ReplayEntry;
 use crate::core::{Error, Result};
 
@@ -14,8 +15,15 @@ pub trait ReplayStore: Send {
     /// with one entry, exactly one is told so.
     fn record(&mut self, entries: &[ReplayEntry]) -> Result<Vec<bool>>;
 
-    fn record_one(&mut self, entry: ReplayEntry) -> Result<bool> {
-        Ok(self.record(&[entry])? == [true])
+    /// A proof that grows too old while it is recorded is refused: by then its earlier entry may
+    /// have been removed.
+    fn record_one(&mut self, entry: ReplayEntry, clock: Clock) -> Result<bool> {
+        match self.record(&[entry])?[..] {
+            [true] if clock.now() > entry.expires => {
+                Err(Error::refused("expired", "the proof grew too old while it was being recorded"))
+            }
+            ref answers => Ok(answers == [true]),
+        }
     }
 }
 

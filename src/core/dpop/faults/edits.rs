@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::core::dpop::craft::{Draft, Proofs, Repeat, Signature, not_applicable};
+use crate::core::dpop::craft::{Draft, Proofs, Repeat, Signature, lacks, not_applicable};
 use crate::core::dpop::htu::{self, Normal};
 use crate::core::encoding::{b64url, from_b64url, random_bytes};
 use crate::core::jose::{Alg, SigningKey};
@@ -197,8 +197,7 @@ pub fn prove_other_key(draft: &mut Draft) -> Result<()> {
 }
 
 fn claim<'a>(draft: &'a Draft, name: &str) -> Result<&'a str> {
-    json::string(&draft.claims, name)
-        .ok_or_else(|| not_applicable(&format!("a proof with the member {name}")))
+    json::string(&draft.claims, name).ok_or_else(|| lacks(name))
 }
 
 fn escape_at(index: usize, mut url: Normal) -> Option<String> {

@@ -26,9 +26,8 @@ pub(super) struct Envelope {
 impl Jwe {
     /// Whether `text` has the five parts of a JWE and starts with a JSON header.
     pub fn looks_compact(text: &str) -> bool {
-        let header = text.split('.').next().and_then(from_b64url).unwrap_or_default();
-        text.split('.').count() == 5
-            && json::parse_object(&header).is_ok_and(|header| header.contains_key("enc"))
+        let header = || json::parse_object(&from_b64url(text.split('.').next()?)?).ok();
+        text.split('.').count() == 5 && header().is_some_and(|header| header.contains_key("enc"))
     }
 
     pub fn looks_json(object: &Object) -> bool {
