@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use crate::core::{Error, Result, limits};
 
-const CHUNK_BYTES: usize = 256 * 1024;
+const CHUNK_BYTES: usize = 512 * 1024;
 
 pub struct Lines {
     source: Box<dyn Read + Send>,

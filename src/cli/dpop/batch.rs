@@ -119,7 +119,7 @@ pub fn run<T: Send>(
         let results = if chunk.len() < 4 {
             chunk.into_iter().map(work).collect()
         } else {
-            chunk.into_par_iter().with_max_len(16).map(work).collect()
+            chunk.into_par_iter().with_max_len(2).map(work).collect()
         };
         answered += Vec::len(&results);
         output.clear();

@@ -92,7 +92,16 @@ def read_cose_key(data):
     return plain(cwt.COSEKey.new(cbor2.loads(decode(data))).to_dict())
 
 
-ACTIONS = [thumbprint, encrypt, decrypt, sign, verify, mint_cwt, open_cwt, read_cose_key]
+ACTIONS = [
+    thumbprint,
+    encrypt,
+    decrypt,
+    sign,
+    verify,
+    mint_cwt,
+    open_cwt,
+    read_cose_key,
+]
 
 print("READY oracle", flush=True)
 for line in sys.stdin:
