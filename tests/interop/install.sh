@@ -5,7 +5,11 @@ cd "$(dirname "$0")"
 
 packages=(curl fish groff jq libxml2-utils opensc openssh-client openssl python3-venv redis-server
   shellcheck softhsm2 sqlite3 zsh)
-command -v npm >/dev/null || packages+=(nodejs npm)
+# Debian 12 has only Node.js 18.
+if ! node -e 'const [a, b] = process.versions.node.split("."); process.exit(a * 100 + +b < 2019 ? 1 : 0)'; then
+  echo 'Install Node.js 20.19 or later, with npm, first.' >&2
+  exit 1
+fi
 if ! dpkg -s glewlwyd "${packages[@]}" >/dev/null 2>&1; then
   # The packages would otherwise start services of their own, on all addresses.
   if [ ! -e /usr/sbin/policy-rc.d ]; then
