@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use percent_encoding::percent_decode_str;
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use crate::core::{Error, Result, Secret, text};
 
@@ -22,6 +22,7 @@ const PATH_ATTRIBUTES: [&str; 13] = [
     "library-version",
 ];
 const QUERY_ATTRIBUTES: [&str; 4] = ["module-path", "module-name", "pin-source", "pin-value"];
+const SEPARATORS: &AsciiSet = &CONTROLS.add(b';').add(b'&').add(b'?').add(b'=');
 
 pub struct Pkcs11Uri {
     /// Still percent-encoded, and without `pin-value`.
@@ -97,16 +98,16 @@ impl Pkcs11Uri {
         let written = |names: &[&str]| -> Vec<String> {
             let attributes =
                 self.attributes.iter().filter(|(name, _)| names.contains(&name.as_str()));
-            attributes.map(|(name, value)| format!("{name}={value}")).collect()
+            // An attribute may have stood on the other side of the `?`, where these are plain text.
+            let escaped = |value| utf8_percent_encode(value, SEPARATORS);
+            attributes.map(|(name, value)| format!("{name}={}", escaped(value))).collect()
         };
         let mut query = written(&QUERY_ATTRIBUTES);
         if let Some(PinSource::File(path)) = &self.pin {
             // Absolute, so that a profile works from any folder.
             let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
-            query.push(format!(
-                "pin-source={}",
-                path.to_string_lossy().replace('%', "%25").replace('&', "%26")
-            ));
+            let path = path.to_string_lossy().replace('%', "%25");
+            query.push(format!("pin-source={}", utf8_percent_encode(&path, SEPARATORS)));
         }
         format!("pkcs11:{}?{}", written(&PATH_ATTRIBUTES).join(";"), query.join("&"))
     }

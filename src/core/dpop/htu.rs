@@ -43,11 +43,12 @@ pub fn normalise(uri: &str) -> Option<Normal> {
         return None;
     }
     let port = if port.is_empty() { default_port } else { port.parse().ok()? };
+    let segments: Vec<String> = path.split('/').map(normalise_escapes).collect();
     Some(Normal {
         scheme,
         host: normalise_escapes(host).to_ascii_lowercase(),
         port: (port != default_port).then_some(port),
-        path: remove_dot_segments(&normalise_escapes(path)),
+        path: remove_dot_segments(&segments.join("/")),
     })
 }
 
