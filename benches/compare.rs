@@ -22,7 +22,7 @@ use crate::common::{BINARY, Sandbox, URL, now, part};
 const PROCESS_RUNS: usize = 600;
 const REQUEST_RUNS: usize = 150;
 const BATCH_LINES: usize = 100_000;
-const BATCH_ROUNDS: usize = 3;
+const BATCH_ROUNDS: usize = 7;
 
 /// A program, and its arguments for each run.
 type Contender<'a> = (&'a str, &'a dyn Fn(usize) -> String);

@@ -1,5 +1,6 @@
 //! Text in the encodings that editors and shells save it in.
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -10,7 +11,11 @@ use crate::core::{Error, Result, Secret};
 /// UTF-8 or UTF-16, with or without a byte-order mark.
 pub fn decode(bytes: &[u8]) -> Result<Secret> {
     let (encoding, mark) = sniff(bytes);
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    // encoding_rs first asks for the CPU's features, which is slow in a virtual machine.
+    let text = match encoding == UTF_8 {
+        true => str::from_utf8(&bytes[mark..]).ok().map(Cow::from),
+        false => encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]),
+    };
     text.map(|text| text.trim_start_matches('\u{feff}').into()).ok_or_else(|| {
         Error::input("not_text", format!("the input is not text in {}", encoding.name()))
             .hint("Save it as UTF-8.")
