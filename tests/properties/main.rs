@@ -1,4 +1,4 @@
-//! Seeded property tests. The fuzz targets in fuzz/ run the same `invariants` on any bytes.
+//! Seeded property tests. The fuzz targets in .fuzz/ run the same `invariants` on any bytes.
 
 mod invariants;
 mod keys;
