@@ -10,6 +10,7 @@ trap '[ -z "$pid" ] || { kill "$pid" 2>/dev/null; wait "$pid"; } || true; rm -rf
 trap 'exit 0' TERM INT
 openssl genpkey -quiet -algorithm RSA -pkeyopt rsa_keygen_bits:2048 -out "$dir/key.pem"
 openssl pkey -in "$dir/key.pem" -pubout -out "$dir/pub.pem"
+# With an iat gap of 0, glewlwyd refuses a proof that is made in the first moment of a second.
 jq -n --arg iss "$issuer" --rawfile key "$dir/key.pem" --rawfile cert "$dir/pub.pem" --argjson nonce $nonce '{
   iss: $iss, "jwt-type": "rsa", "jwt-key-size": "256", key: $key, cert: $cert, "jwks-show": true,
   "access-token-duration": 600, "refresh-token-duration": 86400, "code-duration": 600, "refresh-token-rolling": true,
@@ -19,7 +20,7 @@ jq -n --arg iss "$issuer" --rawfile key "$dir/key.pem" --rawfile cert "$dir/pub.
   "introspection-revocation-allowed": true, "introspection-revocation-allow-target-client": true,
   "resource-allowed": true, "resource-scope": {read: ["https://api.test"], write: ["https://api.test"]},
   "resource-client-property": "resource", "resource-scope-and-client-property": false,
-  "oauth-dpop-allowed": true, "oauth-dpop-iat-duration": 60, "oauth-dpop-iat-gap-duration": '"${IAT_GAP:-0}"',
+  "oauth-dpop-allowed": true, "oauth-dpop-iat-duration": 60, "oauth-dpop-iat-gap-duration": 1,
   "oauth-dpop-nonce-mandatory": $nonce, "oauth-dpop-nonce-counter": 3 }' > "$dir/plugin.json"
 client() { cat <<SQL
 INSERT INTO g_client (gc_client_id, gc_confidential) VALUES ('$1', 1);
