@@ -6,6 +6,7 @@ use crate::core::token::looks_like_jwt;
 use crate::core::{Error, Result, Secret};
 
 const QUOTES: [(char, char); 5] = [('"', '"'), ('\'', '\''), ('`', '`'), ('“', '”'), ('‘', '’')];
+const FENCE_LANGUAGES: [&str; 5] = ["json", "jwt", "pem", "text", "txt"];
 const INVISIBLE: [char; 6] = ['\u{feff}', '\u{200b}', '\u{200c}', '\u{200d}', '\u{2060}', '\u{ad}'];
 /// Longer names first, and a header's name before its scheme.
 const PREFIXES: [&str; 5] = ["authorization:", "dpop:", "dpop", "bearer", "pop"];
@@ -86,9 +87,15 @@ pub fn object(pasted: &str) -> Option<Result<Object>> {
     }))
 }
 
-/// Without white space and quotes around it, or the comma that follows a JSON value.
+/// Without white space, quotes or a Markdown fence around it, or the comma after a JSON value.
 pub fn unquote(pasted: &str) -> &str {
     let mut text = pasted.trim();
+    if let Some(fenced) = text.strip_prefix("```").and_then(|rest| rest.strip_suffix("```"))
+        && let Some((language, content)) = fenced.split_once('\n')
+        && FENCE_LANGUAGES.contains(&language.trim())
+    {
+        text = content.trim();
+    }
     while let Some(inner) = QUOTES.iter().find_map(|(open, close)| {
         text.trim_end_matches([',', ';']).strip_prefix(*open)?.strip_suffix(*close)
     }) {

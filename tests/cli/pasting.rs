@@ -24,6 +24,8 @@ fn saved(text: &str) -> Vec<Vec<u8>> {
         format!("\n\n  {text}\n\n"),
         format!("'{text}'\n"),
         format!("\"{text}\""),
+        format!("```\n{text}\n```\n"),
+        format!("```json\r\n{text}\r\n```\r\n"),
         windows.clone(),
     ];
     [
