@@ -20,7 +20,6 @@ use crate::client::call::{Presenter, redirect};
 use crate::client::message::{Body, Outgoing, Reply};
 use crate::client::refusal;
 use crate::client::session::{Answered, Session};
-use crate::core::key::set::KeySet;
 use crate::core::oauth::{BindingKind, Metadata, distribution};
 use crate::core::{Error, Secret, http};
 use crate::input::source;
@@ -225,12 +224,7 @@ impl CallFlags {
         let takes_key = !matches!(kind, BindingKind::None | BindingKind::Mtls);
         let mut settings = self.binding.settings(keys, kind, takes_key)?;
         if takes_key && settings.key.is_none() {
-            let decrypt: Option<KeySet> = settings
-                .decrypt_key
-                .as_ref()
-                .map(|key| keys.stored_secret(key))
-                .transpose()?
-                .map(Into::into);
+            let decrypt = keys.stored_decrypt_keys(settings.decrypt_key.as_ref())?;
             let issued = TokenInput::response(&input)
                 .map(|response| distribution::issued_key(response, decrypt.as_ref()))
                 .transpose()?;

@@ -26,7 +26,7 @@ mod ui;
 
 use std::process::ExitCode;
 
-use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand};
 
 use self::exit::Exit;
 use self::ui::Ui;
@@ -122,10 +122,7 @@ pub fn command() -> clap::Command {
 }
 
 pub fn run() -> ExitCode {
-    let parsed = Cli::command()
-        .try_get_matches()
-        .and_then(|mut matches| Cli::from_arg_matches_mut(&mut matches));
-    let Cli { command, global } = match parsed {
+    let Cli { command, global } = match Cli::try_parse() {
         Ok(cli) => cli,
         Err(error) => return exit::bad_usage(&error).into(),
     };

@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 use url::{Position, Url};
 
 use super::failure;
-use crate::core::encoding::{b64url, sha256_b64url};
+use crate::core::dpop::htu;
+use crate::core::encoding::b64url;
 use crate::core::http::Headers;
 use crate::core::json::{self, Object};
 use crate::core::oauth::refusal;
@@ -121,9 +122,6 @@ impl Body {
 
     /// The base64url SHA-256 of the content.
     pub fn hash(&self) -> Result<Option<String>> {
-        if let Self::Bytes(bytes) = self {
-            return Ok(Some(sha256_b64url(bytes)));
-        }
         let Some((mut content, _)) = self.open()? else { return Ok(None) };
         let (mut context, mut buffer) =
             (ring::digest::Context::new(&ring::digest::SHA256), vec![0; 1 << 16]);
@@ -311,7 +309,7 @@ impl Reply {
 
 /// A URL for messages: user info and query may hold secrets.
 pub fn shown(url: &Url) -> String {
-    format!("{}://{}", url.scheme(), &url[Position::BeforeHost..Position::AfterPath])
+    htu::on_the_wire(url)
 }
 
 fn unreadable_body(error: io::Error) -> Error {

@@ -110,9 +110,7 @@ impl Transport {
             .filter_map(|name| std::env::var(name).ok());
         let proxies: Vec<String> = values.filter(|value| !value.is_empty()).collect();
         let is_local = |proxy: &String| {
-            let authority = proxy.split_once("://").map_or(&proxy[..], |(_, rest)| rest);
-            http::parse_url(&format!("http://{authority}"))
-                .is_ok_and(|proxy| http::is_loopback(&proxy))
+            http::is_loopback_host(proxy.split_once("://").map_or(proxy, |(_, rest)| rest))
         };
         !proxies.is_empty() && (!http::is_loopback(url) || proxies.iter().all(is_local))
     }

@@ -55,7 +55,8 @@ pub fn compact(text: &str, sources: Sources<'_>, now: i64) -> Description {
 pub fn token(token: &Result<Token>, sources: Sources<'_>, now: i64) -> Description {
     use super::token::Form;
     let kind = match token.as_ref().map(|token| (&token.form, token.is_cwt())) {
-        Ok((_, true)) | Err(_) => "cwt",
+        Err(_) => "token",
+        Ok((_, true)) => "cwt",
         Ok((Form::Opaque, _)) => "opaque-token",
         Ok((Form::Introspection(_), _)) => "introspection-response",
         Ok((Form::Claims(_), _)) => "claims",
@@ -76,7 +77,7 @@ pub fn token(token: &Result<Token>, sources: Sources<'_>, now: i64) -> Descripti
         _ => {}
     }
     add_times(&mut report, token.as_ref().ok().and_then(Token::claims), now);
-    Description { kind: if token.is_err() { "token" } else { kind }, report }
+    Description { kind, report }
 }
 
 pub fn response(response: &TokenResponse, sources: Sources<'_>, now: i64) -> Description {

@@ -115,6 +115,11 @@ pub fn is_loopback(url: &Url) -> bool {
     }
 }
 
+/// For an authority, as in a `Host` header.
+pub fn is_loopback_host(host: &str) -> bool {
+    parse_url(&format!("http://{host}")).is_ok_and(|url| is_loopback(&url))
+}
+
 pub fn origin(url: &Url) -> String {
     url.origin().ascii_serialization()
 }

@@ -81,8 +81,7 @@ fn parse_raw(text: &str, has_url: bool) -> Result<Request> {
         })?;
     let url = match headers.get(":authority").or(headers.get("Host")) {
         Some(host) if target.starts_with('/') => {
-            let is_local =
-                http::parse_url(&format!("http://{host}")).is_ok_and(|url| http::is_loopback(&url));
+            let is_local = http::is_loopback_host(host);
             format!(
                 "{}://{host}{target}",
                 headers.get(":scheme").unwrap_or(if is_local { "http" } else { "https" })

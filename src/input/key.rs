@@ -8,7 +8,7 @@ use crate::core::encoding::{from_any_b64, from_hex};
 use crate::core::jose::jwe::{Jwe, Opener};
 use crate::core::json::{self, Object};
 use crate::core::key::set::KeySet;
-use crate::core::key::{Key, PasswordSource, cose, der, encrypted, openssh};
+use crate::core::key::{Key, PasswordSource, cose, der, encrypted, invalid, openssh};
 use crate::core::token::looks_like_jwt;
 use crate::core::{Error, Result, SecretBytes};
 
@@ -224,10 +224,6 @@ fn is_der(bytes: &[u8]) -> bool {
 
 fn file(keys: Vec<Key>, format: String) -> KeyFile {
     KeyFile { set: KeySet { keys, unreadable: Vec::new() }, format, repairs: Vec::new() }
-}
-
-fn invalid(message: impl Into<String>) -> Error {
-    Error::input("invalid_key", message)
 }
 
 fn unknown() -> Error {

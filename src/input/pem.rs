@@ -1,7 +1,8 @@
 //! PEM blocks (RFC 7468), also after a CI variable or YAML has bent their lines.
 
 use crate::core::encoding::from_any_b64;
-use crate::core::{Error, Result, Secret, SecretBytes};
+use crate::core::key::invalid;
+use crate::core::{Result, Secret, SecretBytes};
 
 pub const BEGIN: &str = "-----BEGIN";
 
@@ -21,7 +22,7 @@ pub fn blocks(text: &str) -> Result<Vec<Block>> {
 }
 
 fn block(text: &str) -> Result<Block> {
-    let damaged = |problem: &str| Error::input("invalid_key", format!("the PEM block {problem}"));
+    let damaged = |problem: &str| invalid(format!("the PEM block {problem}"));
     let (label, rest) =
         text.split_once("-----").ok_or_else(|| damaged("has an unfinished BEGIN line"))?;
     let (content, _) =

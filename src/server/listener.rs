@@ -146,9 +146,7 @@ async fn receive(incoming: hyper::Request<Incoming>) -> std::result::Result<Requ
     let headers = Headers::from(&head.headers);
     let host = headers.get("Host").unwrap_or_default();
     // Any other name is a web page that has rebound its own name to this machine.
-    if host.contains(['/', '\\', '?', '#', '@'])
-        || !http::parse_url(&format!("http://{host}")).is_ok_and(|url| http::is_loopback(&url))
-    {
+    if host.contains(['/', '\\', '?', '#', '@']) || !http::is_loopback_host(host) {
         return Err(Response::error(
             400,
             "invalid_request",

@@ -9,7 +9,7 @@ use crate::core::dpop::request::has_jkt;
 use crate::core::dpop::verify::{ReplayEntry, check_nonce, check_replay};
 use crate::core::dpop::{NAME, NONCE_ERROR, Window};
 use crate::core::encoding::sha256;
-use crate::core::http::Request;
+use crate::core::http::{Credentials, Request};
 use crate::core::jose::Alg;
 use crate::core::jose::jws::Jws;
 use crate::core::report::{Check, Report};
@@ -23,7 +23,7 @@ impl Server {
                 self.admit_signed_request(request, credentials.value)
             }
             Some(credentials) if credentials.is(NAME) || credentials.is("Bearer") => {
-                self.with_nonce(self.admit_dpop(request, credentials.value))
+                self.with_nonce(self.admit_dpop(request, credentials))
             }
             // RFC 6750 §3.1: no error code for a request without credentials.
             _ => {
@@ -39,11 +39,10 @@ impl Server {
         }
     }
 
-    fn admit_dpop(&self, request: &Request, token: &str) -> Answer {
+    fn admit_dpop(&self, request: &Request, credentials: Credentials<'_>) -> Answer {
+        let (token, is_bearer) = (credentials.value, credentials.is("Bearer"));
         let mut report = self.verify_proof(request, None, Some(&self.trust))?.report;
-        if request.headers.authorization().is_some_and(|credentials| credentials.is("Bearer"))
-            && report.failures().all(|check| check.cause.is_none())
-        {
+        if is_bearer && report.failures().all(|check| check.cause.is_none()) {
             report.replace(
                 Check::fail("headers", "this resource takes no bearer tokens")
                     .values(NAME, "Bearer"),
@@ -60,13 +59,7 @@ impl Server {
                 {
                     NONCE_ERROR
                 }
-                _ if request
-                    .headers
-                    .authorization()
-                    .is_some_and(|credentials| credentials.is("Bearer")) =>
-                {
-                    "invalid_token"
-                }
+                _ if is_bearer => "invalid_token",
                 _ => "invalid_dpop_proof",
             };
             refuse(NAME, error, report, &format!(", {}", algs()))

@@ -169,7 +169,7 @@ impl ProofFlags {
             self.signing.alg.or(setup.binding.alg),
             setup.server.dpop_algs.as_deref(),
         )?;
-        let given = if self.token.token.is_some() { self.token.access_token()? } else { None };
+        let given = if self.token.is_given() { self.token.access_token()? } else { None };
         if given.is_none() && !tokens.lasts_until(context.clock.now()) {
             context.ui.warn(&format!(
                 "the profile's token has expired; `popkit token get --profile {name}` renews it."

@@ -129,7 +129,7 @@ impl Verify {
             let mut request = capture::parse(bytes.expose(), self.url.as_deref())?;
             request.method = self.method.clone().unwrap_or(request.method);
             // A flag replaces the request's own token, as for a redacted capture; the variable does not.
-            let is_given = self.token.token.is_some() || self.token.token_file.is_some();
+            let is_given = self.token.is_given();
             let token =
                 expected.token.filter(|_| is_given || request.headers.authorization().is_none());
             return Ok(policy().verify_request(&request, Expected { token, ..expected }));

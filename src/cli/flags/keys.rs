@@ -140,11 +140,12 @@ impl Keys {
         self.reopen(key, Job::Sign)?.into_signer()
     }
 
-    pub fn stored_secret(&self, key: &StoredKey) -> Result<Key> {
-        Ok(match self.reopen(key, Job::Encrypt)? {
-            Opened::Local(key) => *key,
-            Opened::External(signer) => signer.key().clone(),
-        })
+    pub fn stored_decrypt_keys(&self, key: Option<&StoredKey>) -> Result<Option<KeySet>> {
+        let Some(key) = key else { return Ok(None) };
+        Ok(Some(match self.reopen(key, Job::Encrypt)? {
+            Opened::Local(key) => (*key).into(),
+            Opened::External(signer) => signer.key().clone().into(),
+        }))
     }
 
     /// From `--password-file`, else from a prompt.

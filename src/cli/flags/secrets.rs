@@ -17,10 +17,10 @@ use crate::input::token::TokenInput;
 pub struct TokenFlags {
     /// The access token itself [env: POPKIT_TOKEN]
     #[arg(long, allow_hyphen_values = true)]
-    pub token: Option<String>,
+    token: Option<String>,
     /// Read the token, or a whole token response, from FILE (- is stdin)
     #[arg(long, value_name = "FILE", conflicts_with = "token")]
-    pub token_file: Option<PathBuf>,
+    token_file: Option<PathBuf>,
 }
 
 impl TokenFlags {
@@ -30,6 +30,11 @@ impl TokenFlags {
             .clone()
             .or_else(|| variable("POPKIT_TOKEN").filter(|_| self.token_file.is_none()));
         read_token("--token", &literal, &self.token_file)
+    }
+
+    /// Whether a flag names the token, rather than the variable.
+    pub fn is_given(&self) -> bool {
+        self.token.is_some() || self.token_file.is_some()
     }
 
     pub fn required(&self) -> Result<TokenInput> {

@@ -2,8 +2,10 @@
 
 pub mod account;
 
-use super::Result;
+use super::flags::client::{ClientFlags, ServerFlags};
 use super::flags::keys::{Keys, no_key};
+use super::flags::network::NetworkFlags;
+use super::{Context, Result};
 use crate::client::auth::ClientAuth;
 use crate::client::binding::{Binding, Dpop, Mtls, NOT_BOUND, Pop, PopKey, Unbound};
 use crate::client::oauth::Client;
@@ -11,9 +13,16 @@ use crate::client::session::Session;
 use crate::core::dpop::proof::Prover;
 use crate::core::jose::{Alg, SigningKey};
 use crate::core::key::Key;
-use crate::core::oauth::{AuthMethod, BindingKind, Metadata, TokenResponse};
+use crate::core::oauth::{AuthMethod, BindingKind, Endpoint, Metadata, TokenResponse};
 use crate::core::{Error, Named, Secret};
-use crate::store::profile::{BindingSettings, ClientSettings, Setup, Tokens};
+use crate::store::profile::{BindingSettings, ClientSettings, NetworkSettings, Setup, Tokens};
+
+/// What stands in for a profile.
+pub struct SetupFlags<'a> {
+    pub server: &'a ServerFlags,
+    pub client: &'a ClientFlags,
+    pub network: &'a NetworkFlags,
+}
 
 /// The parts of a `Client`, owned.
 pub struct Connection {
@@ -29,6 +38,24 @@ pub struct Accepted {
     pub tokens: Tokens,
     pub issued_key: Option<Key>,
     pub summary: String,
+}
+
+impl SetupFlags<'_> {
+    /// Checks the flags, then asks the server for its metadata.
+    pub fn resolve(
+        &self,
+        context: &Context,
+        keys: &Keys,
+        binding: BindingSettings,
+        needed: Endpoint,
+    ) -> Result<(Session, Setup)> {
+        let network = self.network.settings(keys, NetworkSettings::default())?;
+        let mut client = self.client.settings(keys, network.cert.is_some())?;
+        let session = self.network.session(context, keys, &network)?;
+        let server = self.server.metadata(&session, needed)?;
+        self.client.settle(&mut client, network.cert.is_some(), &server)?;
+        Ok((session, Setup { server, client, binding, network }))
+    }
 }
 
 impl Connection {
@@ -108,12 +135,7 @@ pub fn binding(
         (BindingKind::Pop, None) => PopKey::Pair(settings.alg.unwrap_or(Alg::Es256)),
         (BindingKind::PopSymmetric, None) => PopKey::Symmetric,
     };
-    let decrypt = settings
-        .decrypt_key
-        .as_ref()
-        .map(|key| keys.stored_secret(key))
-        .transpose()?
-        .map(Into::into);
+    let decrypt = keys.stored_decrypt_keys(settings.decrypt_key.as_ref())?;
     Ok(Box::new(Pop { key, draft: settings.pop_draft, decrypt }))
 }
 

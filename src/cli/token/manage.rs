@@ -6,13 +6,13 @@ use crate::cli::flags::client::{ClientFlags, ServerFlags};
 use crate::cli::flags::keys::{KeyFlags, Keys};
 use crate::cli::flags::network::NetworkFlags;
 use crate::cli::flags::secrets::TokenFlags;
-use crate::cli::setup::Connection;
 use crate::cli::setup::account::Account;
+use crate::cli::setup::{Connection, SetupFlags};
 use crate::cli::{Context, Exit, Result};
 use crate::client::refusal;
 use crate::core::Secret;
 use crate::core::oauth::{BindingKind, Endpoint};
-use crate::store::profile::{BindingSettings, NetworkSettings, Setup};
+use crate::store::profile::{BindingSettings, Setup};
 
 #[derive(Args)]
 pub struct Manage {
@@ -89,7 +89,7 @@ impl Manage {
 
     /// With a profile, only a flag names another token: the variable does not.
     fn given_token(&self, account: Option<&Account<'_>>) -> Result<Option<Secret>> {
-        if account.is_some() && self.token.token.is_none() && self.token.token_file.is_none() {
+        if account.is_some() && !self.token.is_given() {
             return Ok(None);
         }
         let input = self.token.required()?;
@@ -125,12 +125,10 @@ impl Manage {
             self.server.lay_over(&mut setup.server)?;
             return Connection::open(account.session()?, keys, &setup);
         }
-        let network = self.network.settings(keys, NetworkSettings::default())?;
-        let mut client = self.client.settings(keys, network.cert.is_some())?;
-        let session = self.network.session(context, keys, &network)?;
-        let server = self.server.metadata(&session, endpoint)?;
-        self.client.settle(&mut client, network.cert.is_some(), &server)?;
-        Connection::open(session, keys, &Setup { server, client, binding, network })
+        let flags =
+            SetupFlags { server: &self.server, client: &self.client, network: &self.network };
+        let (session, setup) = flags.resolve(context, keys, binding, endpoint)?;
+        Connection::open(session, keys, &setup)
     }
 }
 

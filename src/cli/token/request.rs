@@ -11,7 +11,7 @@ use crate::cli::flags::keys::{KeyFlags, Keys, no_key, stored};
 use crate::cli::flags::named;
 use crate::cli::flags::network::NetworkFlags;
 use crate::cli::flags::output::{KeyFormat, OutputFlags, encode_keys};
-use crate::cli::setup::{Accepted, Connection};
+use crate::cli::setup::{Accepted, Connection, SetupFlags};
 use crate::cli::ui::{Ui, pretty_json};
 use crate::cli::{Context, Exit, Result};
 use crate::client::grant::Grant;
@@ -21,7 +21,7 @@ use crate::core::key::generate;
 use crate::core::oauth::{Access, BindingKind, Endpoint, TokenResponse};
 use crate::core::{Error, Named, json, named_enum};
 use crate::store::file::{PendingFile, Visibility};
-use crate::store::profile::{self, NetworkSettings, Profile, Setup, StoredKey};
+use crate::store::profile::{self, Profile, Setup, StoredKey};
 use crate::store::profiles::Profiles;
 
 named_enum! {
@@ -105,12 +105,9 @@ impl RequestFlags {
             Some(key) => drop(keys.stored_signer(key)?.key().to_public()?),
             None => {}
         }
-        let network = self.network.settings(keys, NetworkSettings::default())?;
-        let mut client = self.client.settings(keys, network.cert.is_some())?;
-        let session = self.network.session(context, keys, &network)?;
-        let server = self.server.metadata(&session, Endpoint::Token)?;
-        self.client.settle(&mut client, network.cert.is_some(), &server)?;
-        Ok((session, Setup { server, client, binding, network }))
+        let flags =
+            SetupFlags { server: &self.server, client: &self.client, network: &self.network };
+        flags.resolve(context, keys, binding, Endpoint::Token)
     }
 
     fn kind(&self) -> BindingKind {

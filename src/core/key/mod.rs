@@ -197,7 +197,7 @@ impl From<PublicKey> for Key {
     }
 }
 
-fn invalid(message: impl Into<String>) -> Error {
+pub fn invalid(message: impl Into<String>) -> Error {
     Error::input("invalid_key", message)
 }
 
