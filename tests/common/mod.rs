@@ -87,8 +87,10 @@ impl Sandbox {
         let mut command = Command::new(program.as_ref());
         command.args(popkit::input::shell::posix_words(line).unwrap()).current_dir(self.path(""));
         for (name, _) in std::env::vars() {
-            let is_setting = ["BROWSER", "DISPLAY", "WAYLAND_DISPLAY", "SSH_AUTH_SOCK", "NO_COLOR"]
-                .contains(&name.as_str());
+            // The README has people set ISSUER, and Auth0's middleware reads it.
+            let is_setting =
+                ["BROWSER", "DISPLAY", "WAYLAND_DISPLAY", "SSH_AUTH_SOCK", "NO_COLOR", "ISSUER"]
+                    .contains(&name.as_str());
             if is_setting || name.starts_with("POPKIT_") || name.to_lowercase().ends_with("_proxy")
             {
                 command.env_remove(name);
