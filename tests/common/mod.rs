@@ -7,6 +7,8 @@ pub mod replay;
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 
 use popkit::core::encoding::{b64url, from_b64url, sha256};
 use popkit::core::jose::SigningKey;
@@ -153,17 +155,10 @@ impl Sandbox {
 
     pub fn server(&self, program: impl AsRef<Path>, line: &str) -> Server {
         let mut process = self.start(program, line);
-        loop {
-            let said = process.line();
-            assert!(
-                !said.is_empty(),
-                "`{line}` ended before it was ready:\n{}",
-                self.read("background.log")
-            );
-            if let Some(url) = said.strip_prefix("READY ") {
-                return Server { url: url.trim().to_owned(), process };
-            }
-        }
+        let Some(url) = process.ready_url() else {
+            panic!("`{line}` did not get ready:\n{}", self.read("background.log"));
+        };
+        Server { url, process }
     }
 
     pub fn serve(&self, flags: &str) -> Server {
@@ -316,6 +311,25 @@ impl Background {
     pub fn signal(&self, name: &str) {
         let line = format!("kill -{name} {}", self.child.id());
         assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
+    }
+
+    /// `None` if it ends first. One that hangs is ended, so that its test fails and does not wait.
+    fn ready_url(&mut self) -> Option<String> {
+        const PATIENCE: Duration = Duration::from_secs(180);
+
+        let Self { stdout, child } = self;
+        let (sender, found) = mpsc::channel();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let mut lines = stdout.lines().map_while(Result::ok);
+                sender.send(lines.find_map(|line| Some(line.strip_prefix("READY ")?.trim().into())))
+            });
+
+            found.recv_timeout(PATIENCE).unwrap_or_else(|_| {
+                let _ = child.kill();
+                None
+            })
+        })
     }
 
     /// Empty at the end of the output.

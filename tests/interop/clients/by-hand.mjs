@@ -1,11 +1,12 @@
 // A DPoP client for `popkit dpop probe client`, sound but for the one fault that it is given.
 // Usage: node by-hand.mjs [FAULT]
-import { createHash, generateKeyPairSync, randomUUID, sign } from 'node:crypto';
+import { createHash, generateKeyPair, randomUUID, sign } from 'node:crypto';
+import { promisify } from 'node:util';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const { POPKIT_ISSUER, POPKIT_URL, POPKIT_CLIENT_ID, POPKIT_CLIENT_SECRET } = process.env;
 const has = (fault) => process.argv[2] === fault;
-const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+const { publicKey, privateKey } = await promisify(generateKeyPair)('ec', { namedCurve: 'P-256' });
 const nonces = new Map();
 const encode = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
 const slot = (url) => (has('one-nonce-for-all') ? '' : new URL(url).origin);

@@ -6,9 +6,9 @@
 // Prints "READY <issuer>" on stdout. No `resource` parameter -> audience https://api.test.
 import { createServer } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
-import { generateKeyPairSync, randomBytes } from 'node:crypto';
+import { generateKeyPair, randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { parseArgs } from 'node:util';
+import { parseArgs, promisify } from 'node:util';
 import Provider from 'oidc-provider';
 import Challenge from './node_modules/oidc-provider/lib/helpers/challenge.js';
 
@@ -65,9 +65,9 @@ const machine = (client_id, client_secret, more) => ({
   token_endpoint_auth_method: 'client_secret_basic',
   ...more,
 });
-const signingKey = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
-  format: 'jwk',
-});
+// Node.js 20 can deadlock when it exports a JWK that generateKeyPairSync has made.
+const { privateKey } = await promisify(generateKeyPair)('rsa', { modulusLength: 2048 });
+const signingKey = privateKey.export({ format: 'jwk' });
 
 const provider = new Provider(issuer, {
   jwks: { keys: [{ ...signingKey, alg: 'RS256', use: 'sig' }] },
