@@ -33,11 +33,15 @@ C
 }
 
 try_archive() {
-  local archive=$1 launcher=()
+  local archive=$1 launcher=() skipped=()
   rm -rf "$scratch/unpacked" && mkdir "$scratch/unpacked"
   case $archive in
     *.zip) python3 -m zipfile -e "$archive" "$scratch/unpacked" && prepare_wine && launcher=(wine) ;;
-    *aarch64*) tar -xf "$archive" -C "$scratch/unpacked" && launcher=(with_qemu) ;;
+    *aarch64*)
+      tar -xf "$archive" -C "$scratch/unpacked" && launcher=(with_qemu)
+      # qemu-user runs vfork as fork, so a program that cannot start seems to end with 127.
+      skipped=(--skip a_command_that_cannot_start)
+      ;;
     *) tar -xf "$archive" -C "$scratch/unpacked" ;;
   esac
   local programs=("$scratch"/unpacked/*/popkit*)
@@ -49,7 +53,8 @@ try_archive() {
   if [[ $archive == *.zip ]]; then
     wine "$tried/cli-tests.exe"
   else
-    (cd "$root" && POPKIT_UNDER_TEST=$tried/popkit "${launcher[@]}" cargo test --locked --test cli)
+    (cd "$root" && POPKIT_UNDER_TEST=$tried/popkit \
+      "${launcher[@]}" cargo test --locked --test cli -- "${skipped[@]}")
   fi
 }
 

@@ -41,8 +41,15 @@ fn an_exit_code_alone_passes_no_case() {
 
     let once = format!("{LOGIN}; $POPKIT call $POPKIT_URL");
     probe(&mut sandbox, "--case plain", &once).exits(1).says("accepted 1 call");
-    sandbox.run("dpop probe client -- ./missing").exits(2).says("cannot be run");
     sandbox.run("dpop probe client --case nonsense -- true").exits(2).says("nonce-token");
+}
+
+#[test]
+fn a_command_that_cannot_start_is_bad_usage() {
+    let sandbox = Sandbox::new();
+    for command in ["dpop probe client", "proxy http://127.0.0.1:9 --binding none"] {
+        sandbox.run(&format!("{command} -- ./missing")).exits(2).says("./missing cannot be run");
+    }
 }
 
 #[test]

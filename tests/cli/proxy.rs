@@ -345,7 +345,6 @@ fn a_command_gets_the_address_and_signals_and_gives_its_exit_code() {
     let run = sandbox.run(&format!("{proxy} sh -c 'echo READY $POPKIT_URL; exit 42'"));
     let lines: Vec<&str> = run.exits(42).stdout.lines().collect();
     assert!(lines[0] == lines[1] && lines[0].ends_with("/v1"), "{lines:?}");
-    sandbox.run(&format!("{proxy} ./missing")).exits(2).says("./missing cannot be run");
 
     let mut waiting = sandbox.start(BINARY, &format!("{proxy} sh -c 'echo up; exec sleep 60'"));
     BufReader::new(&mut waiting.stdout).lines().map_while(Result::ok).find(|line| line == "up");
