@@ -8,7 +8,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::Callbacks;
 use super::environment::absolute;
 use crate::core::jose::{LocalSigner, Signer};
-use crate::core::key::pkcs12::is_archive;
 use crate::core::key::set::{Job, KeySet};
 use crate::core::key::{Key, KeyFile};
 use crate::core::{Error, Result, Secret, SecretBytes};
@@ -145,8 +144,8 @@ impl Keyring {
     /// What a profile must remember to open these certificates again.
     pub fn password_file_for(&self, certificates: &Path) -> Option<PathBuf> {
         let password_file = self.lasting_password_file()?;
-        let bytes = self.bytes(certificates).ok().filter(|own| is_archive(own.expose()));
-        bytes.map(|_| password_file)
+        let bytes = self.bytes(certificates).ok()?;
+        key::is_pkcs12(bytes.expose()).then_some(password_file)
     }
 
     pub fn or_password_from(&self, saved: Option<&Path>) -> Self {
@@ -186,8 +185,9 @@ impl Keyring {
         Self { kids: kid.clone(), ..self.or_password_from(password_file.as_deref()) }
     }
 
+    /// A named pipe will do: password managers serve their secrets through one.
     fn lasting_password_file(&self) -> Option<PathBuf> {
-        self.password_file.as_deref().filter(|path| !source::is_stdin(path)).map(absolute)
+        self.password_file.as_deref().filter(|path| !source::is_descriptor(path)).map(absolute)
     }
 
     fn bytes(&self, path: &Path) -> Result<SecretBytes> {

@@ -114,8 +114,14 @@ pub fn read_secret(path: &Path) -> Result<Secret> {
 /// The path by which a later run can read the file again. `None` for stdin or a pipe. Links are
 /// not followed, since Kubernetes renews a token by pointing one elsewhere.
 pub fn lasting_path(path: &Path) -> Option<PathBuf> {
-    let lasts = !is_stdin(path) && path.is_file() && !path.starts_with("/dev");
+    let lasts = path.is_file() && !is_descriptor(path);
     std::path::absolute(path).ok().filter(|_| lasts)
+}
+
+/// Whether `path` names what only this process was given: its stdin, or a shell's `<(…)`.
+pub fn is_descriptor(path: &Path) -> bool {
+    const PLACES: [&str; 3] = ["/dev/stdin", "/dev/fd", "/proc/self/fd"];
+    is_stdin(path) || PLACES.iter().any(|place| path.starts_with(place))
 }
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -162,4 +168,23 @@ pub fn looks_like_path(text: &str) -> bool {
 
 fn empty(path: &Path) -> Error {
     Error::new(Code::EmptyInput, format!("{} is empty", name(path)))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use std::os::fd::AsRawFd;
+
+    use super::*;
+
+    #[test]
+    fn a_file_in_memory_lasts_and_its_descriptor_does_not() {
+        let file = tempfile::NamedTempFile::new_in("/dev/shm").unwrap();
+        assert_eq!(lasting_path(file.path()).as_deref(), Some(file.path()));
+
+        for place in ["/dev/fd", "/proc/self/fd"] {
+            let descriptor = Path::new(place).join(file.as_raw_fd().to_string());
+            assert!(descriptor.is_file());
+            assert_eq!(lasting_path(&descriptor), None, "{place}");
+        }
+    }
 }

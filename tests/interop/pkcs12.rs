@@ -128,6 +128,11 @@ fn a_profile_finds_the_password_of_its_trust_store_and_a_pipe_is_read_once() {
 
     sandbox.ok(&format!("{request} --cert client.pfx --save me"));
     sandbox.ok("token get -p me --min-valid 30d");
+
+    // As a CI variable holds it.
+    sandbox.write("trust.p12", sandbox.tool("openssl", "base64 -in trust.p12"));
+    sandbox.ok(&format!("{request} --cert client.pfx --save armoured"));
+    sandbox.ok("token get -p armoured --min-valid 30d");
 }
 
 #[test]

@@ -64,8 +64,8 @@ pub fn parse_exact(bytes: &[u8], password: PasswordSource<'_>) -> Result<KeyFile
 
 /// Every certificate of a PEM bundle or a PKCS#12 file, or one in DER.
 pub fn certificates(bytes: &[u8], password: PasswordSource<'_>) -> Result<Vec<Vec<u8>>> {
-    let unarmoured = text::decode(bytes).ok().and_then(|text| unarmour(text.expose()));
-    let binary = unarmoured.as_ref().map_or(bytes, SecretBytes::expose);
+    let binary = as_binary(bytes);
+    let binary = binary.expose();
 
     let chain = if is_archive(binary) {
         pkcs12::open(binary, password)?.certificates
@@ -79,6 +79,11 @@ pub fn certificates(bytes: &[u8], password: PasswordSource<'_>) -> Result<Vec<Ve
         return Err(Error::new(Code::InvalidCertificate, message));
     }
     Ok(chain)
+}
+
+/// Whether `certificates` takes it for a PKCS#12 file.
+pub fn is_pkcs12(bytes: &[u8]) -> bool {
+    is_archive(as_binary(bytes).expose())
 }
 
 /// Whether an argument is a key itself rather than the name of a file.
@@ -132,6 +137,11 @@ fn from_armoured(text: &str, password: PasswordSource<'_>) -> Option<Result<KeyF
         return Some(file);
     }
     from_text(text::decode(bytes.expose()).ok()?.expose(), password)
+}
+
+fn as_binary(bytes: &[u8]) -> SecretBytes {
+    let unarmoured = text::decode(bytes).ok().and_then(|text| unarmour(text.expose()));
+    unarmoured.unwrap_or_else(|| bytes.into())
 }
 
 fn unarmour(text: &str) -> Option<SecretBytes> {
