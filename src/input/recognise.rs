@@ -10,7 +10,7 @@ use crate::core::http::is_token68;
 use crate::core::jose::jwe::Jwe;
 use crate::core::json::Object;
 use crate::core::token::{Token, looks_like_jwt};
-use crate::core::{Code, Error, OAuthError, Result, limits, uri, www_authenticate};
+use crate::core::{Code, Error, OAuthError, Result, Secret, limits, uri, www_authenticate};
 
 /// Whether a file that starts with `start` is a HAR file, which is read as a stream.
 pub fn is_har(start: &[u8]) -> bool {
@@ -42,39 +42,36 @@ fn one_thing(bytes: &[u8], viewer: &Viewer<'_>) -> Option<Result<Description>> {
         Ok(describe::keys(&file, &file.set.keys.iter().collect::<Vec<_>>()))
     };
 
-    if let Some(compact) = text::decode(bytes).ok().and_then(|own| token::json_jws(own.expose())) {
-        return Some(compact.map(|compact| viewer.compact(&compact)));
-    }
+    let text = text::decode(bytes).ok();
+    let text = text.as_ref().map(Secret::expose);
 
-    match TokenInput::parse_exact(bytes) {
-        Ok(TokenInput::Response(response)) => Some(Ok(viewer.response(&response))),
-        Ok(TokenInput::Object(object)) if is_key(&object) => Some(key()),
-        Ok(TokenInput::Object(object)) => one_object(object, viewer),
-        Ok(TokenInput::Text(token)) => {
-            let token = token.expose();
-            let is_code = !matches!(OAuthError::named(token), OAuthError::Other(_));
-            let has_words = text::decode(bytes)
-                .is_ok_and(|text| paste::single::has_stray_words(token, text.expose()));
-            if is_code
-                || has_words
-                || token.contains(['"', '\'', ':', ',', '{', '&', '>'])
-                || token.trim_end_matches('=').contains('=')
-            {
-                return None;
-            }
-            let as_key = (!looks_like_jwt(token)).then(key).and_then(Result::ok);
-            Some(Ok(as_key.unwrap_or_else(|| viewer.compact(token))))
+    match (TokenInput::parse_exact(bytes), text) {
+        (Ok(TokenInput::Response(response)), _) => Some(Ok(viewer.response(&response))),
+        (Ok(TokenInput::Object(object)), _) if is_key(&object) => Some(key()),
+        (Ok(TokenInput::Object(object)), _) => one_object(object, viewer),
+        (Ok(TokenInput::Text(token)), _) if is_more_than_token(token.expose(), text) => None,
+        (Ok(TokenInput::Text(token)), _) => {
+            let as_key = if looks_like_jwt(token.expose()) { None } else { key().ok() };
+            Some(Ok(as_key.unwrap_or_else(|| viewer.compact(token.expose()))))
         }
-        Err(_) => {
-            let is_binary =
-                bytes.contains(&0) || !bytes.contains(&b'\n') || bytes.starts_with(&[0x30, 0x82]);
-            let is_key = match text::decode(bytes) {
-                Ok(text) => key::is_alone(text.expose()),
-                Err(_) => is_binary,
-            };
-            is_key.then(key)
-        }
+        (Err(error), Some(text)) if token::is_about_json_jws(&error, text) => Some(Err(error)),
+        (Err(_), Some(text)) => key::is_alone(text).then(key),
+        (Err(_), None) => is_binary(bytes).then(key),
     }
+}
+
+/// `token` is what is left of `text` without its packaging.
+fn is_more_than_token(token: &str, text: Option<&str>) -> bool {
+    let is_code = !matches!(OAuthError::named(token), OAuthError::Other(_));
+    let has_words = text.is_some_and(|text| paste::single::has_stray_words(token, text));
+    let has_syntax = token.contains(['"', '\'', ':', ',', '{', '&', '>'])
+        || token.trim_end_matches('=').contains('=');
+    is_code || has_words || has_syntax
+}
+
+/// For bytes that are not valid text: a log with one stray byte is not binary.
+fn is_binary(bytes: &[u8]) -> bool {
+    bytes.contains(&0) || !bytes.contains(&b'\n') || bytes.starts_with(&[0x30, 0x82])
 }
 
 fn one_object(object: Object, viewer: &Viewer<'_>) -> Option<Result<Description>> {

@@ -30,9 +30,6 @@ impl TokenInput {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let exact = Self::parse_exact(bytes);
         let Ok(text) = text::decode(bytes) else { return exact };
-        if let Some(compact) = json_jws(text.expose()) {
-            return Ok(Self::Text(compact?.into()));
-        }
 
         let is_whole = match &exact {
             Ok(Self::Text(token)) => {
@@ -46,7 +43,7 @@ impl TokenInput {
             }
             Ok(Self::Object(object)) => KNOWN_MEMBERS.iter().any(|name| object.contains_key(*name)),
             Ok(Self::Response(_)) => true,
-            Err(error) => error.code == Code::NoToken,
+            Err(error) => error.code == Code::NoToken || is_about_json_jws(error, text.expose()),
         };
         if is_whole {
             return exact;
@@ -67,10 +64,19 @@ impl TokenInput {
         }
 
         let text = text::decode(bytes).map_err(|error| broken_cbor(bytes).unwrap_or(error))?;
-        let Some(object) = paste::object(text.expose()) else {
-            return Ok(Self::Text(paste::token(text.expose())?));
+        let text = text.expose();
+
+        let exact = match paste::object(text) {
+            Some(object) => Self::from_object(object?),
+            None if mentions_json_sd_jwt(text) => return Err(embedded_sd_jwt()),
+            None => return Ok(Self::Text(paste::token(text)?)),
         };
-        Self::from_object(object?)
+        match exact? {
+            Self::Object(_) | Self::Response(_) if mentions_json_sd_jwt(text) => {
+                Err(embedded_sd_jwt())
+            }
+            exact => Ok(exact),
+        }
     }
 
     fn from_object(object: Object) -> Result<Self> {
@@ -109,17 +115,19 @@ impl TokenInput {
     }
 }
 
-/// In its compact form. Such JSON is one token, and the key-binding JWT in it is not another.
-pub fn json_jws(text: &str) -> Option<Result<String>> {
-    let has_members = ["\"protected\"", "\"disclosures\""].iter().all(|name| text.contains(name));
-    let compact = match paste::object(text) {
-        Some(Ok(object)) => json_form::to_compact(&object),
-        Some(Err(error)) if has_members => Some(Err(error)),
-        _ => None,
-    };
+/// Whether an error of `parse_exact` is about a JWS in the JSON serialisation. Such a text is not
+/// searched further, since its key-binding JWT would be taken for the token.
+pub fn is_about_json_jws(error: &Error, text: &str) -> bool {
+    error.code == Code::MalformedToken || mentions_json_sd_jwt(text)
+}
 
+fn mentions_json_sd_jwt(text: &str) -> bool {
+    ["\"protected\"", "\"disclosures\""].iter().all(|name| text.contains(name))
+}
+
+fn embedded_sd_jwt() -> Error {
     let message = "this holds an SD-JWT in the JSON serialisation: give that object alone";
-    compact.or_else(|| has_members.then(|| Err(Error::new(Code::MalformedToken, message))))
+    Error::new(Code::MalformedToken, message)
 }
 
 /// For bytes that are no text, a COSE tag is enough to say that they were meant as a CWT.

@@ -3,7 +3,6 @@
 use openssl::error::ErrorStack;
 use openssl::pkcs12::{ParsedPkcs12_2, Pkcs12};
 use pkcs8::ObjectIdentifier;
-use pkcs8::der::asn1::AnyRef;
 use pkcs8::der::{Tag, Tagged};
 
 use super::{Key, asn1, der, encrypted, invalid, openssl_bridge};
@@ -38,7 +37,7 @@ pub fn open(bytes: &[u8], password: &Secret) -> Result<Archive> {
     let damaged = |_| invalid("the PKCS#12 file is damaged or cut short");
     let archive = Pkcs12::from_der(bytes).map_err(damaged)?;
     let mut outline = Outline::default();
-    outline.read(&archive.to_der().map_err(damaged)?, 0);
+    outline.read_ber(&archive.to_der().map_err(damaged)?, 0);
 
     let limit = limits::PKCS8_MAX_COUNT;
     if outline.iterations > u64::from(limit) {
@@ -73,10 +72,15 @@ pub fn open(bytes: &[u8], password: &Secret) -> Result<Archive> {
 }
 
 impl Outline {
+    fn read_ber(&mut self, ber: &[u8], depth: usize) {
+        if let Some(der) = asn1::definite(ber) {
+            self.read(&der, depth);
+        }
+    }
+
     /// Looks into every container, and into each OCTET STRING that holds ASN.1.
-    fn read(&mut self, ber: &[u8], depth: usize) {
-        let Some(der) = asn1::definite(ber).filter(|_| depth < limits::DEPTH) else { return };
-        let items = asn1::run_of(&der).unwrap_or_default();
+    fn read(&mut self, der: &[u8], depth: usize) {
+        let Some(items) = asn1::run_of(der).filter(|_| depth < limits::DEPTH) else { return };
 
         for pair in items.windows(2) {
             // In each scheme, and in the MAC, the count follows the salt.
@@ -92,10 +96,12 @@ impl Outline {
             }
         }
 
-        let holds_more =
-            |item: &&AnyRef<'_>| item.tag().is_constructed() || item.tag() == Tag::OctetString;
-        for item in items.iter().filter(holds_more) {
-            self.read(item.value(), depth + 1);
+        for item in items {
+            if item.tag() == Tag::OctetString {
+                self.read_ber(item.value(), depth + 1);
+            } else if item.tag().is_constructed() {
+                self.read(item.value(), depth + 1);
+            }
         }
     }
 }

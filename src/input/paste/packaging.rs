@@ -126,7 +126,7 @@ fn coded(escape: &str) -> Option<char> {
 
 /// Blanks a credential that is commented out among lines that are not. Its mark would otherwise be
 /// stripped like that of a quotation.
-pub(super) fn without_commented_headers(text: &str) -> std::borrow::Cow<'_, str> {
+pub(super) fn without_commented_headers(text: &str) -> Cow<'_, str> {
     const COMMENTS: [&str; 2] = ["# ", "// "];
     let is_comment = |line: &str| COMMENTS.iter().any(|mark| line.trim_start().starts_with(mark));
     let is_credential = |line: &str| {
@@ -156,7 +156,7 @@ pub(super) fn without_commented_headers(text: &str) -> std::borrow::Cow<'_, str>
         .collect()
 }
 
-/// A wallet posts its presentations as JSON in a form (OpenID4VP §8.1).
+/// A wallet posts its presentations as JSON in a form (OpenID4VP §8.2).
 pub(super) fn with_vp_token_decoded(text: &str) -> Cow<'_, str> {
     let Some((before, rest)) = text.split_once("vp_token=%") else { return text.into() };
     let end = rest.find(|own: char| own.is_whitespace() || "&'\"".contains(own));
