@@ -23,6 +23,13 @@ pub fn challenges(headers: &Headers) -> Vec<Challenge> {
     headers.all("WWW-Authenticate").flat_map(parse).collect()
 }
 
+/// What the first challenge for `scheme` that has `algs` lists there (RFC 9449 §7.1).
+pub fn algorithms(challenges: &[Challenge], scheme: &str) -> Option<Vec<String>> {
+    let mut own = challenges.iter().filter(|challenge| challenge.is(scheme));
+    let listed = own.find_map(|challenge| challenge.parameter("algs"))?;
+    Some(listed.split_whitespace().map(str::to_owned).collect())
+}
+
 /// The challenges up to the first thing that the grammar does not allow.
 pub fn parse(value: &str) -> Vec<Challenge> {
     let mut challenges: Vec<Challenge> = Vec::new();
@@ -81,5 +88,17 @@ fn parameter_value(text: &str) -> Option<(String, &str)> {
             '\\' => value.push(characters.next()?),
             other => value.push(other),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn algorithms_come_from_the_named_scheme_alone() {
+        let all = parse(r#"PoP algs="HS256", DPoP realm="a", dpop algs="ES256  EdDSA""#);
+        assert_eq!(algorithms(&all, "DPoP").unwrap(), ["ES256", "EdDSA"]);
+        assert_eq!(algorithms(&all[..2], "DPoP"), None);
     }
 }

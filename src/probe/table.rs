@@ -328,7 +328,7 @@ impl TableProbe<'_> {
         })?;
 
         if let Some(listed) = answered.reply.refusal().algorithms(NAME) {
-            self.advertised.replace(listed.into_iter().map(str::to_owned).collect());
+            self.advertised.replace(listed);
         }
         if let Probed::Refresh(keep) = self.target
             && let Some(response) = case::issued(&answered.reply)

@@ -21,7 +21,7 @@ use crate::client::session::Session;
 use crate::client::survey::Survey;
 use crate::core::oauth::resource::ResourceMetadata;
 use crate::core::oauth::{Access, BindingKind, Endpoint, GrantKind, Metadata, Offer};
-use crate::core::{Code, Error, ErrorKind, Result, http, json, text};
+use crate::core::{Code, Error, ErrorKind, Result, dpop, http, json, text, www_authenticate};
 use crate::store::profile::{
     BindingSettings, ClientSettings, Login, NetworkSettings, Profile, Setup,
 };
@@ -236,12 +236,9 @@ impl Findings {
             );
         }
 
-        let challenged = self.survey.as_ref().and_then(|survey| survey.parameter("algs"));
-        let challenged = challenged.map(|algs| algs.split_whitespace().map(String::from).collect());
-        let Some(mut both): Option<Vec<String>> = challenged.or(self.resource.dpop_algs.clone())
-        else {
-            return;
-        };
+        let challenges = self.survey.as_ref().map_or(&[][..], |survey| &survey.challenges);
+        let challenged = www_authenticate::algorithms(challenges, dpop::NAME);
+        let Some(mut both) = challenged.or(self.resource.dpop_algs.clone()) else { return };
         if let Some(own) = &self.server.dpop_algs {
             both.retain(|alg| own.contains(alg));
         }

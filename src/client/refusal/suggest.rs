@@ -160,7 +160,7 @@ fn algorithm(Answered { request, .. }: &Answered, refusal: &Refusal) -> Option<S
     let proof = Jws::parse(request.headers.get(NAME)?).ok()?;
     let used = json::string(&proof.header, "alg")?;
     match refusal.algorithms(NAME) {
-        Some(listed) if !listed.contains(&used) => {
+        Some(listed) if !listed.iter().any(|own| own == used) => {
             let listed = listed.join(" ");
             Some(Suggestion::plain(format!(
                 "The proof is signed with {used}, but the server accepts {listed}: use --alg or \

@@ -11,7 +11,7 @@ use crate::core::oauth::resource::ResourceMetadata;
 use crate::core::oauth::{Endpoint, Metadata, Offer};
 use crate::core::report::{Check, Id, Report};
 use crate::core::www_authenticate::Challenge;
-use crate::core::{Named, Result, http, text};
+use crate::core::{Named, Result, http, text, www_authenticate};
 
 pub struct Document {
     /// `None` if it was pasted.
@@ -87,10 +87,8 @@ impl Discovery {
 
     fn check_agreement(&self, resource: Option<&ResourceMetadata>, issuer: &Object) -> Check {
         let challenge = self.challenges.iter().find(|own| own.is(NAME));
-        let challenged = challenge.and_then(|own| own.parameter("algs"));
-        let challenged = challenged.map(|algs| algs.split_whitespace().map(String::from).collect());
-        let wanted: Option<Vec<String>> =
-            challenged.or(resource.and_then(|own| own.dpop_algs.clone()));
+        let challenged = www_authenticate::algorithms(&self.challenges, NAME);
+        let wanted = challenged.or(resource.and_then(|own| own.dpop_algs.clone()));
 
         let server = Metadata::from_document(issuer);
         let needs_dpop = resource.is_some_and(|own| own.requires_dpop)

@@ -80,11 +80,8 @@ impl Refusal {
         self.description.as_ref().is_some_and(|said| said.to_lowercase().contains(word))
     }
 
-    /// The algorithms that the challenges for `scheme` list (RFC 9449 §7.1).
-    pub fn algorithms(&self, scheme: &str) -> Option<Vec<&str>> {
-        let mut own = self.challenges.iter().filter(|challenge| challenge.is(scheme));
-        let listed = own.find_map(|challenge| challenge.parameter("algs"))?;
-        Some(listed.split_whitespace().collect())
+    pub fn algorithms(&self, scheme: &str) -> Option<Vec<String>> {
+        www_authenticate::algorithms(&self.challenges, scheme)
     }
 
     /// The error and its description, as one phrase.
