@@ -7,11 +7,9 @@ use url::Url;
 use super::sign::{ProofFlags, ProofFormat, no_url};
 use crate::cli::flags::{by, member};
 use crate::cli::{Context, Exit, Result};
-use crate::core::dpop::craft::{Draft, Repeat};
+use crate::core::dpop::craft::{Draft, Renewed, Repeat, Template};
 use crate::core::dpop::faults::{FAULTS, Fault};
-use crate::core::jose::jws::Dissection;
-use crate::core::key::jwk;
-use crate::core::{Code, Error, Secret, http, json};
+use crate::core::{self, Code, Error, Secret, http};
 use crate::input::{paste, source, text};
 
 #[derive(Args)]
@@ -49,19 +47,69 @@ impl Craft {
         if self.list {
             return list(context);
         }
-        let faults = self
-            .fault
-            .iter()
-            .map(|id| Fault::named(id))
-            .collect::<crate::core::Result<Vec<_>>>()?;
+
+        let faults: Vec<&Fault> =
+            self.fault.iter().map(|id| Fault::named(id)).collect::<core::Result<_>>()?;
         let (mut draft, method, url) = self.draft(context)?;
+        self.edit(context, &mut draft, &faults)?;
+
+        if draft.delivery.repeat != Repeat::Nothing {
+            context.ui.note("This proof is valid. The fault is to send it twice.");
+        } else if self.proof.format == ProofFormat::Proof && !draft.delivery.fits_one_proof() {
+            let error = Error::usage("this fault lies in the request's headers, not in the proof");
+            return Err(error.hint("Pass --format headers or --format curl.").into());
+        }
+
+        self.proof.print(context.ui, &method, &url, &draft.headers()?)?;
+        Ok(Exit::Success)
+    }
+
+    /// The proof before its faults, with the method and URL of its request.
+    fn draft(&self, context: &Context) -> Result<(Draft, String, Url)> {
+        let flags = &self.proof;
+        let template = self.template()?;
+
+        let captured = |name: &str| template.as_ref()?.claim(name);
+        let url = http::parse_url(flags.url.as_deref().or(captured("htu")).ok_or_else(no_url)?)?;
+        let method = flags.method.as_deref().or(captured("htm")).unwrap_or("GET").to_owned();
+
+        let (prover, token) = flags.credentials(context)?;
+        let token = token.as_ref().map(Secret::expose);
+        let draft = Draft::new(&prover, flags.statement(&url, token, context.clock.now()))?;
+        let Some(template) = template else { return Ok((draft, method, url)) };
+
+        let renewed = Renewed {
+            htm: flags.method.is_some(),
+            htu: flags.url.is_some(),
+            jti: self.fresh || flags.jti.is_some(),
+            iat: self.fresh || !context.clock.is_system(),
+            alg: flags.signing.alg.is_some(),
+        };
+        Ok((draft.laid_over(template, renewed), method, url))
+    }
+
+    fn template(&self) -> Result<Option<Template>> {
+        let Some(from) = &self.from else { return Ok(None) };
+        let text = text::decode(source::positional(Some(from))?.expose())?;
+        let proof = paste::token(text.expose()).map_err(Error::from)?;
+
+        let template = Template::read(proof.expose()).map_err(|flaws| {
+            Error::new(Code::MalformedTemplate, format!("--from is not a JWT: {flaws}"))
+        })?;
+        Ok(Some(template))
+    }
+
+    /// A fault works on the user's claims, and the user's header members and omissions come last.
+    fn edit(&self, context: &Context, draft: &mut Draft, faults: &[&Fault]) -> Result<()> {
         draft.claims.extend(self.proof.claim.iter().cloned());
-        for fault in &faults {
-            fault.apply(&mut draft).map_err(|error| Error {
+        for fault in faults {
+            let named = |error: Error| Error {
                 message: format!("the fault {} {error}", fault.id),
                 ..error
-            })?;
+            };
+            fault.apply(draft).map_err(named)?;
         }
+
         for (name, value) in &self.proof.claim {
             if !faults.is_empty() && draft.claims.get(name) != Some(value) {
                 context.ui.warn(&format!("a fault has changed the claim {name}, which you set."));
@@ -70,105 +118,33 @@ impl Craft {
 
         draft.header.extend(self.header_param.iter().cloned());
         for name in &self.omit {
-            draft.omit(name).map_err(|_| {
-                Error::usage(format!("--omit {name}: the proof has no such member"))
-            })?;
+            let absent = |_| Error::usage(format!("--omit {name}: the proof has no such member"));
+            draft.omit(name).map_err(absent)?;
         }
-        if draft.delivery.repeat != Repeat::Nothing {
-            context.ui.note("This proof is valid. The fault is to send it twice.");
-        } else if self.proof.format == ProofFormat::Proof && !draft.delivery.fits_one_proof() {
-            return Err(Error::usage("this fault lies in the request's headers, not in the proof")
-                .hint("Pass --format headers or --format curl.")
-                .into());
-        }
-        self.proof.print(context.ui, &method, &url, &draft.headers()?)?;
-        Ok(Exit::Success)
-    }
-
-    /// The proof before its faults, with the method and URL of its request.
-    fn draft(&self, context: &Context) -> Result<(Draft, String, Url)> {
-        let flags = &self.proof;
-        let captured = self
-            .from
-            .as_deref()
-            .map(|from| {
-                paste::token(text::decode(source::positional(Some(from))?.expose())?.expose())
-                    .map_err(Error::from)
-            })
-            .transpose()?;
-        let captured = captured.as_ref().map(|proof| Dissection::of(proof.expose())).map(|parts| {
-            let unreadable = Error::new(
-                Code::MalformedTemplate,
-                format!("--from is not a JWT: {}", parts.flaws.join("; ")),
-            );
-            parts.header.zip(parts.claims).ok_or(unreadable)
-        });
-        let captured = captured.transpose()?;
-        let own = |name: &str| json::string(&captured.as_ref()?.1, name);
-        let url = http::parse_url(flags.url.as_deref().or(own("htu")).ok_or_else(no_url)?)?;
-        let method = flags.method.as_deref().or(own("htm")).unwrap_or("GET").to_owned();
-        let (prover, token) = flags.credentials(context)?;
-        let mut draft = Draft::new(
-            &prover,
-            flags.statement(&url, token.as_ref().map(Secret::expose), context.clock.now()),
-        )?;
-        if let Some((mut header, mut claims)) = captured {
-            let changes = [
-                ("htm", flags.method.is_some()),
-                ("htu", flags.url.is_some()),
-                ("jti", flags.jti.is_some() || self.fresh),
-                ("iat", !context.clock.is_system() || self.fresh),
-            ];
-            claims.extend(
-                draft
-                    .claims
-                    .into_iter()
-                    .filter(|(name, _)| !changes.contains(&(name.as_str(), false))),
-            );
-            // The header stays as it was written while it still describes the key that signs.
-            let written = header
-                .get("jwk")
-                .and_then(Value::as_object)
-                .and_then(|members| jwk::decode_public(members).ok());
-            let alg = json::string(&header, "alg")
-                .and_then(crate::core::Named::from_name)
-                .filter(|_| flags.signing.alg.is_none());
-            match alg
-                .and_then(|alg| draft.key.with_alg(alg).ok())
-                .filter(|key| key.key().public() == written.as_ref().map(|written| &written.value))
-            {
-                Some(key) => draft.key = key,
-                None => header.extend(draft.header.into_iter().filter(|(name, _)| name != "typ")),
-            }
-            (draft.header, draft.claims) = (header, claims);
-        }
-        Ok((draft, method, url))
+        Ok(())
     }
 }
 
 fn list(context: &Context) -> Result {
     if context.ui.json {
-        let entry = |fault: &Fault| {
-            json!({
-                "id": fault.id,
-                "expected": fault.expected,
-                "level": fault.level,
-                "check": fault.check,
-                "spec": fault.spec,
-                "summary": fault.summary,
-            })
-        };
-        context
-            .ui
-            .print_json(&json!({ "faults": FAULTS.iter().map(entry).collect::<Vec<_>>() }))?;
-    } else {
-        context.ui.print(
-            &FAULTS
-                .iter()
-                .map(|fault| format!("{:<21}{:<8}{}", fault.id, fault.expected, fault.summary))
-                .collect::<Vec<_>>()
-                .join("\n"),
-        )?;
+        let faults: Vec<Value> = FAULTS.iter().map(fault_json).collect();
+        context.ui.print_json(&json!({ "faults": faults }))?;
+        return Ok(Exit::Success);
+    }
+
+    for Fault { id, expected, summary, .. } in FAULTS {
+        context.ui.print(&format!("{id:<21}{expected:<8}{summary}"))?;
     }
     Ok(Exit::Success)
+}
+
+fn fault_json(fault: &Fault) -> Value {
+    json!({
+        "id": fault.id,
+        "expected": fault.expected,
+        "level": fault.level,
+        "check": fault.check,
+        "spec": fault.spec,
+        "summary": fault.summary,
+    })
 }

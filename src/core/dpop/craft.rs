@@ -6,9 +6,11 @@ use super::NAME;
 use super::proof::{Prover, Statement};
 use crate::core::encoding::{b64url, random_id};
 use crate::core::http::Headers;
-use crate::core::jose::{SigningKey, ecdsa};
+use crate::core::jose::jws::Dissection;
+use crate::core::jose::{Alg, SigningKey, ecdsa};
 use crate::core::json::{self, Object};
-use crate::core::{Code, Error, Result};
+use crate::core::key::jwk;
+use crate::core::{Code, Error, Named, Result};
 
 #[derive(Clone)]
 pub struct Draft {
@@ -59,6 +61,58 @@ pub enum Repeat {
     SameJti,
 }
 
+/// A captured proof that a draft starts from.
+pub struct Template {
+    header: Object,
+    claims: Object,
+}
+
+/// What the user has asked for anew, so that a template's own value does not stay.
+#[derive(Clone, Copy, Default)]
+pub struct Renewed {
+    pub htm: bool,
+    pub htu: bool,
+    pub jti: bool,
+    pub iat: bool,
+    pub alg: bool,
+}
+
+impl Template {
+    /// The error says why `proof` is not a JWT.
+    pub fn read(proof: &str) -> std::result::Result<Self, String> {
+        match Dissection::of(proof) {
+            Dissection { header: Some(header), claims: Some(claims), .. } => {
+                Ok(Self { header, claims })
+            }
+            unreadable => Err(unreadable.flaws.join("; ")),
+        }
+    }
+
+    pub fn claim(&self, name: &str) -> Option<&str> {
+        json::string(&self.claims, name)
+    }
+
+    /// `key` with the header's algorithm, if the header describes that key.
+    fn own_key(&self, key: &SigningKey) -> Option<SigningKey> {
+        let alg = Alg::from_name(json::string(&self.header, "alg")?)?;
+        let written = jwk::decode_public(self.header.get("jwk")?.as_object()?).ok()?;
+        key.with_alg(alg).ok().filter(|key| key.key().public() == Some(&written.value))
+    }
+}
+
+impl Renewed {
+    /// `ath` and `nonce` are in a draft only when they were asked for.
+    fn has_claim(self, name: &str) -> bool {
+        match name {
+            "htm" => self.htm,
+            "htu" => self.htu,
+            "jti" => self.jti,
+            "iat" => self.iat,
+            _ => true,
+        }
+    }
+}
+
 impl Delivery {
     pub const PLAIN: Self = Self {
         scheme: NAME,
@@ -85,6 +139,19 @@ impl Draft {
             token: statement.token.map(str::to_owned),
             now: statement.now,
         })
+    }
+
+    /// The template, with what is `renewed` taken from this draft.
+    pub fn laid_over(self, template: Template, renewed: Renewed) -> Self {
+        let own_key = template.own_key(&self.key).filter(|_| !renewed.alg);
+        let Template { mut header, mut claims } = template;
+        claims.extend(self.claims.into_iter().filter(|(name, _)| renewed.has_claim(name)));
+
+        // The header stays as it was written while it still describes the key that signs.
+        if own_key.is_none() {
+            header.extend(self.header.into_iter().filter(|(name, _)| name != "typ"));
+        }
+        Self { header, claims, key: own_key.unwrap_or(self.key), ..self }
     }
 
     pub fn proof(&self) -> Result<String> {
@@ -168,4 +235,36 @@ pub fn lacks(name: &str) -> Error {
 /// The error for a fault that cannot be made from this key, URL or token.
 pub fn not_applicable(needs: &str) -> Error {
     Error::new(Code::NotApplicable, format!("needs {needs}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::core::testing::{NOW, new_key};
+
+    fn draft(method: &str, now: i64) -> Draft {
+        let prover = Prover::new(SigningKey::local(new_key()).unwrap()).unwrap();
+        let url = "https://api.test/".parse().unwrap();
+        let statement = Statement { method, url: &url, token: None, nonce: None, jti: None, now };
+        Draft::new(&prover, statement).unwrap()
+    }
+
+    #[test]
+    fn a_template_keeps_what_is_not_renewed_and_its_header_only_for_its_own_key() {
+        let mut captured = draft("POST", NOW - 60);
+        captured.header["jwk"]["kid"] = "as written".into();
+        captured.header["typ"] = "odd".into();
+        let template = || Template::read(&captured.proof().unwrap()).unwrap();
+
+        let stranger = draft("GET", NOW);
+        let renewed = Renewed { iat: true, ..Renewed::default() };
+        let by_stranger = stranger.clone().laid_over(template(), renewed);
+        assert_eq!(by_stranger.claims["htm"], "POST");
+        assert_eq!(by_stranger.claims["iat"], NOW);
+        assert_eq!(by_stranger.header["typ"], "odd");
+        assert_eq!(by_stranger.header["jwk"], stranger.header["jwk"]);
+
+        let owner = Draft { key: captured.key.clone(), ..stranger };
+        assert_eq!(owner.laid_over(template(), renewed).header, captured.header);
+    }
 }
