@@ -8,15 +8,14 @@ use super::flags::output::OutputFlags;
 use super::key::{KeyArgument, warn_of_losses};
 use super::{Context, Exit, Result};
 use crate::account::keyring::Rank;
-use crate::core::cnf::wrapped_key;
-use crate::core::jose::jwe::{self, Enc, Jwe, KeyAlg, Opener, Recipient, Wrapping};
+use crate::core::jose::jwe::{self, Enc, KeyAlg, Opener, Recipient, Wrapping};
 use crate::core::json::{self, Object};
 use crate::core::key::convert::KeyFormat;
 use crate::core::key::set::{Job, KeySet};
-use crate::core::token::Token;
-use crate::core::{self, Code, Error, limits};
-use crate::input::source;
+use crate::core::{Code, Error, limits};
+use crate::input::jwe::Sought;
 use crate::input::token::TokenInput;
+use crate::input::{self, source};
 use crate::store::file::Visibility;
 
 #[derive(Subcommand)]
@@ -89,10 +88,10 @@ pub struct UnwrapKey {
 impl JweCommand {
     pub fn run(self, context: &Context) -> Result {
         match self {
-            Self::WrapKey(command) => command.run(context),
-            Self::UnwrapKey(command) => command.run(context),
+            Self::WrapKey(command) => command.run(context)?,
+            Self::UnwrapKey(command) => command.run(context)?,
         }
-        .map(|()| Exit::Success)
+        Ok(Exit::Success)
     }
 }
 
@@ -100,20 +99,19 @@ impl WrapKey {
     fn run(self, context: &Context) -> Result<()> {
         let keys = self.source.flags.open(context.ui);
         let key = keys.one("KEY", self.source.argument()?, Job::Any, Rank::Other)?;
+
         let wrapping = Wrapping { alg: self.alg, enc: self.enc, iterations: self.iterations };
-        let wrapped = match &self.recipient {
-            Some(argument) => jwe::wrap_key(
-                &key,
-                Recipient::Key(&keys.one("--recipient", argument, Job::Encrypt, Rank::Other)?),
-                wrapping,
-            ),
-            None if self.source.flags.password_file.is_none() => {
-                Err(Error::usage("there is nothing to wrap the key with")
-                    .hint("Pass --recipient KEY or --password-file FILE."))
-            }
-            None => jwe::wrap_key(&key, Recipient::Password(&keys.password("the JWE")?), wrapping),
-        }?;
+        let wrapped = if let Some(argument) = &self.recipient {
+            let recipient = keys.one("--recipient", argument, Job::Encrypt, Rank::Other)?;
+            jwe::wrap_key(&key, Recipient::Key(&recipient), wrapping)?
+        } else if self.source.flags.password_file.is_some() {
+            jwe::wrap_key(&key, Recipient::Password(&keys.password("the JWE")?), wrapping)?
+        } else {
+            let error = Error::usage("there is nothing to wrap the key with");
+            return Err(error.hint("Pass --recipient KEY or --password-file FILE.").into());
+        };
         warn_of_losses(context.ui, &[key], KeyFormat::Jwk, Vec::new());
+
         let line = if self.cnf || context.ui.json {
             serde_json::json!({ "jwe": wrapped }).to_string()
         } else {
@@ -127,66 +125,39 @@ impl UnwrapKey {
     fn run(self, context: &Context) -> Result<()> {
         let keys = self.keys.open(context.ui);
         let input = TokenInput::parse(source::positional(self.input.as_deref())?.expose())?;
-        let set = self.key.as_ref().map(|argument| keys.set("--key", argument)).transpose()?;
-        let jwe = self.find(&input, set.as_ref())?;
-        let plaintext = match &set {
-            Some(set) => jwe.decrypt(Opener::Keys(set), self.alg)?,
-            None if jwe.needs_password() => {
-                jwe.decrypt(Opener::Password(&keys.password("the JWE")?), self.alg)?
-            }
-            None => {
-                return Err(Error::usage("the JWE is encrypted to a key")
-                    .hint("Pass its recipient's private key with --key.")
-                    .into());
-            }
+        let set = match &self.key {
+            Some(argument) => Some(keys.set("--key", argument)?),
+            None => None,
         };
-        if self.raw {
-            return Ok(self
-                .output
-                .open(context.ui, Visibility::Secret)?
-                .finish(plaintext.expose())?);
-        }
-        let not_a_key = |error: Error| {
-            Error::new(Code::NotAKey, format!("the JWE decrypts, but not to a JWK: {error}"))
-                .hint("--raw prints the plaintext as it is.")
-        };
-        let jwk = json::parse_object(plaintext.expose())
-            .and_then(|jwk| KeySet::from_json(&jwk).map(|_| jwk))
-            .map_err(not_a_key)?;
-        Ok(self.output.open(context.ui, Visibility::Secret)?.finish_line(&json::pretty(&jwk))?)
-    }
 
-    fn find(&self, input: &TokenInput, keys: Option<&KeySet>) -> core::Result<Jwe> {
-        let in_cnf =
-            |object: &Object| wrapped_key(object.get("cnf")?.as_object()?).map(Jwe::from_compact);
-        let in_token = |keys: Option<&KeySet>| -> core::Result<Option<Jwe>> {
-            input.decode(keys)?.claims().and_then(in_cnf).transpose()
+        let sought = if self.raw { Sought::Anything } else { Sought::Key };
+        let jwe = input::jwe::find(&input, set.as_ref(), sought)?;
+        let plaintext = if let Some(set) = &set {
+            jwe.decrypt(Opener::Keys(set), self.alg)?
+        } else if jwe.needs_password() {
+            jwe.decrypt(Opener::Password(&keys.password("the JWE")?), self.alg)?
+        } else {
+            let error = Error::usage("the JWE is encrypted to a key");
+            return Err(error.hint("Pass its recipient's private key with --key.").into());
         };
-        let found = match input {
-            TokenInput::Object(object) if Jwe::looks_json(object) => Some(Jwe::from_json(object)?),
-            TokenInput::Object(object) => {
-                wrapped_key(object).map(Jwe::from_compact).or_else(|| in_cnf(object)).transpose()?
-            }
-            TokenInput::Response(response) => in_cnf(response.members())
-                .transpose()?
-                .map_or_else(|| in_token(keys), |jwe| Ok(Some(jwe)))?,
-            TokenInput::Text(text)
-                if Token::parse(text.expose(), None)
-                    .is_ok_and(|token| token.claims().is_some()) =>
-            {
-                in_token(None)?
-            }
-            TokenInput::Text(text) => {
-                let jwe = Jwe::from_compact(text.expose())?;
-                let holds_token = !self.raw
-                    && json::string(jwe.header(), "cty")
-                        .is_some_and(|cty| cty.eq_ignore_ascii_case("JWT"));
-                if holds_token { in_token(keys)? } else { Some(jwe) }
-            }
-        };
-        found.ok_or_else(|| {
-            Error::new(Code::NoJwe, "the input is not a JWE and has no cnf.jwe")
-                .hint("`popkit inspect` shows what it is.")
-        })
+
+        let output = || self.output.open(context.ui, Visibility::Secret);
+        if self.raw {
+            return Ok(output()?.finish(plaintext.expose())?);
+        }
+        let jwk = as_jwk(plaintext.expose())?;
+        Ok(output()?.finish_line(&json::pretty(&jwk))?)
     }
+}
+
+/// A JWK or JWK Set, with its members as they were written.
+fn as_jwk(plaintext: &[u8]) -> Result<Object> {
+    let not_a_key = |error: Error| {
+        Error::new(Code::NotAKey, format!("the JWE decrypts, but not to a JWK: {error}"))
+            .hint("--raw prints the plaintext as it is.")
+    };
+
+    let jwk = json::parse_object(plaintext).map_err(not_a_key)?;
+    KeySet::from_json(&jwk).map_err(not_a_key)?;
+    Ok(jwk)
 }

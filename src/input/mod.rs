@@ -4,6 +4,7 @@
 pub mod body;
 pub mod capture;
 pub mod har;
+pub mod jwe;
 pub mod key;
 pub mod lines;
 pub mod paste;
