@@ -33,37 +33,42 @@ impl KeyRequest {
         let offered =
             ["req_cnf", "cnf_req", "cnf"].into_iter().find_map(|name| parameters.get(name));
         let token_type = parameters.get("token_type").map(str::to_ascii_lowercase);
+
         match (token_type.as_deref(), offered, jkt) {
             (None | Some("dpop"), None, Some(jkt)) => Ok(Self::Dpop(jkt)),
             (None | Some("bearer"), None, None) => Ok(Self::Nothing),
-            (None | Some("pop"), Some(encoded), None) => match RequestedKey::decode(encoded)? {
-                RequestedKey::Jwk(key) if !Alg::asymmetric().any(|alg| alg.fits_public(&key)) => {
-                    Err(bad_request(
-                        OAuthError::InvalidRequest,
-                        format!("an {} key cannot sign requests", key.kind()),
-                    ))
-                }
-                requested => Ok(Self::Offered(requested)),
-            },
-            (Some("pop"), None, None) => {
-                let alg = parameters.get("alg").map_or(Some(Alg::Hs256), Alg::from_name);
-                let alg = alg.ok_or_else(|| {
-                    bad_request(OAuthError::InvalidRequest, "alg is not a signature algorithm")
-                })?;
-                // -07 §3, step 2.
-                match alg.is_mac() && grants::targets(parameters).is_empty() {
-                    true => Err(bad_request(
-                        OAuthError::InvalidRequest,
-                        "a symmetric key needs a target: resource, audience or aud",
-                    )),
-                    false => Ok(Self::ServerMade(alg)),
-                }
-            }
+            (None | Some("pop"), Some(encoded), None) => Self::offered(encoded),
+            (Some("pop"), None, None) => Self::server_made(parameters),
             _ => Err(bad_request(
                 OAuthError::InvalidTokenType,
                 "ask for token_type pop without a DPoP proof, or send a proof and no token_type",
             )),
         }
+    }
+
+    fn offered(encoded: &str) -> Answer<Self> {
+        let requested = RequestedKey::decode(encoded)?;
+        if let RequestedKey::Jwk(key) = &requested
+            && !Alg::asymmetric().any(|alg| alg.fits_public(key))
+        {
+            let problem = format!("an {} key cannot sign requests", key.kind());
+            return Err(bad_request(OAuthError::InvalidRequest, problem));
+        }
+        Ok(Self::Offered(requested))
+    }
+
+    fn server_made(parameters: &Parameters) -> Answer<Self> {
+        let Some(alg) = parameters.get("alg").map_or(Some(Alg::Hs256), Alg::from_name) else {
+            let problem = "alg is not a signature algorithm";
+            return Err(bad_request(OAuthError::InvalidRequest, problem));
+        };
+
+        // -07 §3, step 2.
+        if alg.is_mac() && grants::targets(parameters).is_empty() {
+            let problem = "a symmetric key needs a target: resource, audience or aud";
+            return Err(bad_request(OAuthError::InvalidRequest, problem));
+        }
+        Ok(Self::ServerMade(alg))
     }
 }
 
@@ -74,12 +79,41 @@ impl Server {
         key_request: KeyRequest,
         refreshes: bool,
     ) -> Answer {
+        let (cnf, binding_members) = self.bind(key_request)?;
+        let access_token = self.access_token(&authorization, cnf)?;
+
+        let mut response = json::object([("access_token", access_token.into())]);
+        response.extend(binding_members);
+        response.insert("expires_in".into(), self.ttl.into());
+        if let Some(scope) = &authorization.scope {
+            response.insert("scope".into(), scope.as_str().into());
+        }
+        if !refreshes {
+            return Ok(Response::json(200, &response.into()));
+        }
+
+        let mut scopes = authorization.scope.as_deref().unwrap_or_default().split(' ');
+        if scopes.any(|scope| scope == "openid") {
+            response.insert("id_token".into(), self.id_token(&authorization)?.into());
+        }
+
+        // OpenID Connect Core §12.2.
+        authorization.nonce = None;
+        let expires = self.clock.now() + REFRESH_LIFETIME;
+        let refresh_token = locked(&self.grants).refresh_tokens.insert(authorization, expires)?;
+        response.insert("refresh_token".into(), refresh_token.into());
+        Ok(Response::json(200, &response.into()))
+    }
+
+    /// RFC 9068 §2.2.
+    fn access_token(&self, authorization: &Authorization, cnf: Option<Value>) -> Answer<String> {
         let now = self.clock.now();
         let audience = match &authorization.targets[..] {
             [] => format!("{}{RESOURCE_PATH}", self.issuer).into(),
             [one] => Value::from(one.as_str()),
             several => several.into(),
         };
+
         let mut claims = json::object([
             ("iss", self.issuer.as_str().into()),
             ("sub", authorization.subject.into()),
@@ -88,33 +122,11 @@ impl Server {
             ("jti", random_id()?.into()),
             ("iat", now.into()),
             ("exp", (now + self.ttl).into()),
+            ("scope", authorization.scope.clone().into()),
+            ("cnf", cnf.into()),
         ]);
-        let (cnf, members) = self.bind(key_request)?;
-        let scope =
-            authorization.scope.clone().map(|scope| ("scope".to_owned(), Value::from(scope)));
-        claims.extend(scope.clone().into_iter().chain(cnf.map(|cnf| ("cnf".to_owned(), cnf))));
-        let mut response = json::object([(
-            "access_token",
-            mint::sign_jwt(&self.signing_key, typ::ACCESS_TOKEN, &claims)?.into(),
-        )]);
-        response.extend(
-            members.into_iter().chain([("expires_in".into(), self.ttl.into())]).chain(scope),
-        );
-
-        let mut scopes = authorization.scope.as_deref().unwrap_or_default().split(' ');
-        if refreshes && scopes.any(|scope| scope == "openid") {
-            response.insert("id_token".into(), self.id_token(&authorization)?.into());
-        }
-
-        if refreshes {
-            // OpenID Connect Core §12.2.
-            authorization.nonce = None;
-            let token = locked(&self.grants)
-                .refresh_tokens
-                .insert(authorization, now + REFRESH_LIFETIME)?;
-            response.insert("refresh_token".into(), token.into());
-        }
-        Ok(Response::json(200, &response.into()))
+        claims.retain(|_, value| !value.is_null());
+        Ok(mint::sign_jwt(&self.signing_key, typ::ACCESS_TOKEN, &claims)?)
     }
 
     /// OpenID Connect Core §2.
@@ -135,6 +147,7 @@ impl Server {
     fn bind(&self, key_request: KeyRequest) -> Answer<(Option<Value>, Object)> {
         let typed = |token_type: &str| json::object([("token_type", token_type.into())]);
         let mut members = typed("pop");
+
         let cnf = match key_request {
             KeyRequest::Nothing => return Ok((None, typed("Bearer"))),
             KeyRequest::Dpop(jkt) => {
@@ -144,17 +157,18 @@ impl Server {
             KeyRequest::ServerMade(alg) => {
                 let key = generate::for_signing(alg)?;
                 members.insert("cnf".into(), json!({ "keys": [key.to_jwk()] }));
-                let method = if alg.is_mac() { Method::Jwe } else { Method::Jwk };
-                Confirmation {
-                    method,
+
+                let confirmation = Confirmation {
+                    method: if alg.is_mac() { Method::Jwe } else { Method::Jwk },
                     key: &key,
                     jku: None,
                     recipient: Some(&self.resource_key),
                     encrypt_token: false,
-                }
-                .to_json()?
+                };
+                confirmation.to_json()?
             }
         };
+
         members.insert("rs_cnf".into(), json!({ "jwk": self.resource_key.to_public()?.to_jwk() }));
         Ok((Some(cnf), members))
     }

@@ -162,12 +162,12 @@ async fn respond(
             .unwrap_or_else(|_| Response::empty(500)),
         Err(refusal) => refusal.header("Connection", "close"),
     };
-    let builder = response
-        .headers
-        .0
-        .iter()
-        .fold(hyper::Response::builder(), |builder, (name, value)| builder.header(name, value));
-    Ok(builder.status(response.status).body(Full::from(response.body)).unwrap_or_else(|_| {
+
+    let mut builder = hyper::Response::builder().status(response.status);
+    for (name, value) in &response.headers.0 {
+        builder = builder.header(name, value);
+    }
+    Ok(builder.body(Full::from(response.body)).unwrap_or_else(|_| {
         let mut failure = hyper::Response::default();
         *failure.status_mut() = hyper::StatusCode::INTERNAL_SERVER_ERROR;
         failure
@@ -177,38 +177,32 @@ async fn respond(
 async fn receive(incoming: hyper::Request<Incoming>) -> std::result::Result<Request, Response> {
     let (head, body) = incoming.into_parts();
     let headers = Headers::from(&head.headers);
+
+    // Any other name is a web page that has rebound its own name to this machine.
     let host = headers.get("Host").unwrap_or_default();
     let is_one_host = headers.all("Host").count() == 1 && uri::is_authority(host);
-    // Any other name is a web page that has rebound its own name to this machine.
     if !is_one_host || !http::is_loopback_host(host) {
-        return Err(Response::error(
-            400,
-            OAuthError::InvalidRequest,
-            "there must be one Host header, and it must name a loopback address",
-        ));
+        let problem = "there must be one Host header, and it must name a loopback address";
+        return Err(Response::error(400, OAuthError::InvalidRequest, problem));
     }
-    let url =
-        format!("http://{host}{}", head.uri.path_and_query().map_or("/", |target| target.as_str()));
-    let too_large = || {
-        Response::error(
-            413,
-            OAuthError::InvalidRequest,
-            Error::too_large("the body", limits::SERVE_BODY_BYTES).message,
-        )
-    };
+
+    let target = head.uri.path_and_query().map_or("/", |target| target.as_str());
+    let url = format!("http://{host}{target}");
+    Ok(Request { method: head.method.to_string(), url, headers, body: receive_body(body).await? })
+}
+
+async fn receive_body(body: Incoming) -> std::result::Result<Vec<u8>, Response> {
+    let refusal =
+        |status: u16, problem: &str| Response::error(status, OAuthError::InvalidRequest, problem);
+    let too_large =
+        || refusal(413, &Error::too_large("the body", limits::SERVE_BODY_BYTES).message);
     if hyper::body::Body::size_hint(&body).lower() > limits::SERVE_BODY_BYTES as u64 {
         return Err(too_large());
     }
+
     match timeout(REQUEST_TIME, Limited::new(body, limits::SERVE_BODY_BYTES).collect()).await {
-        Ok(Ok(body)) => Ok(Request {
-            method: head.method.to_string(),
-            url,
-            headers,
-            body: body.to_bytes().into(),
-        }),
+        Ok(Ok(body)) => Ok(body.to_bytes().into()),
         Ok(Err(_)) => Err(too_large()),
-        Err(_) => {
-            Err(Response::error(408, OAuthError::InvalidRequest, "the body did not arrive in time"))
-        }
+        Err(_) => Err(refusal(408, "the body did not arrive in time")),
     }
 }

@@ -11,6 +11,7 @@ use crate::core::dpop::{NAME, check_nonce};
 use crate::core::encoding::sha256;
 use crate::core::http::{Credentials, Request};
 use crate::core::jose::Alg;
+use crate::core::jose::jws::Jws;
 use crate::core::jwt::{self, time::Window};
 use crate::core::oauth::resource::WELL_KNOWN;
 use crate::core::report::{Check, Id, Report};
@@ -63,45 +64,53 @@ impl Server {
     }
 
     fn admit_signed_request(&self, request: &Request, compact: &str) -> Answer {
-        let now = self.clock.now();
         let nonces = self.accepted(&self.resource_nonces)?;
-        let offer =
-            nonces.first().map(|nonce| format!(", nonce={}", quote(nonce))).unwrap_or_default();
-        let refusal = |report: &Report| refuse(SCHEME, OAuthError::InvalidToken, report, &offer);
+        let newest = nonces.first().map(|nonce| quote(nonce));
+        let offer = newest.as_ref().map(|nonce| format!(", nonce={nonce}")).unwrap_or_default();
+        let refusal = |report: Report| refuse(SCHEME, OAuthError::InvalidToken, &report, &offer);
+
         let jws = jwt::parse(compact).map_err(|error| {
-            refusal(&Report::of(vec![Check::from_error(Id::PresentedFormat, &error)]))
+            refusal(Report::of(vec![Check::from_error(Id::PresentedFormat, &error)]))
         })?;
-        let mut report = signed_request::verify(&jws, request, &self.trust, Window::at(now))?;
         let token = signed_request::inner_token(&jws).unwrap_or_default();
+        let report = self.verify_signed_request(request, &jws, token, &nonces)?;
+
+        let response = self.admit(request, token, report, SCHEME).map_err(refusal)?;
+        Ok(match newest {
+            Some(nonce) => response.header("Authentication-Info", format!("nextnonce={nonce}")),
+            None => response,
+        })
+    }
+
+    fn verify_signed_request(
+        &self,
+        request: &Request,
+        jws: &Jws,
+        token: &str,
+        nonces: &[String],
+    ) -> Answer<Report> {
+        let now = self.clock.now();
+        let mut report = signed_request::verify(jws, request, &self.trust, Window::at(now))?;
+
         if Token::parse(token, None).is_ok_and(|token| token.is_bound_by(&["jkt"])) {
-            report.replace(
-                Check::fail(
-                    Id::Cnf,
-                    "the token is bound for DPoP, so it needs the DPoP scheme and a proof",
-                )
-                .spec("RFC 9449 §7.1"),
-            );
+            let problem = "the token is bound for DPoP, so it needs the DPoP scheme and a proof";
+            report.replace(Check::fail(Id::Cnf, problem).spec("RFC 9449 §7.1"));
         }
-        report.push(check_nonce(jws.claims.get("nonce"), &nonces));
-        if report.is_valid() {
-            // The signed bytes identify the request: its signature alone could be altered.
-            let expires = time::numeric_date(&jws.claims["ts"]).unwrap_or(now) + Window::MAX_AGE;
-            let is_new = locked(&self.replays).record_one(
-                ReplayEntry {
-                    hash: sha256(jws.signed().message),
-                    expires,
-                    now,
-                    leeway: Window::LEEWAY,
-                },
-                self.clock,
-            )?;
-            report.push(check_replay(Some(Ok(is_new))));
+        report.push(check_nonce(jws.claims.get("nonce"), nonces));
+        if !report.is_valid() {
+            return Ok(report);
         }
-        let response =
-            self.admit(request, token, report, SCHEME).map_err(|report| refusal(&report))?;
-        Ok(nonces.iter().take(1).fold(response, |response, nonce| {
-            response.header("Authentication-Info", format!("nextnonce={}", quote(nonce)))
-        }))
+
+        // The signed bytes identify the request: its signature alone could be altered.
+        let entry = ReplayEntry {
+            hash: sha256(jws.signed().message),
+            expires: time::numeric_date(&jws.claims["ts"]).unwrap_or(now) + Window::MAX_AGE,
+            now,
+            leeway: Window::LEEWAY,
+        };
+        let is_new = locked(&self.replays).record_one(entry, self.clock)?;
+        report.push(check_replay(Some(Ok(is_new))));
+        Ok(report)
     }
 
     fn admit(
@@ -119,6 +128,7 @@ impl Server {
             report.replace(Check::fail(Id::Token, "the token was revoked"));
             return Err(report);
         };
+
         let body = json!({
             "message": "You proved possession of the key that this token is bound to.",
             "scheme": scheme,
