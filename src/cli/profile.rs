@@ -15,6 +15,8 @@ use crate::core::{redact, text, time};
 use crate::store::profile::{self, Profile, StoredKey};
 use crate::store::profiles::{Profiles, Versioned};
 
+const COLUMNS: [&str; 5] = ["name", "issuer", "client_id", "binding", "error"];
+
 #[derive(Subcommand)]
 #[command(defer = true, after_help = concat!(
     "Profiles live under POPKIT_HOME, else in the platform's state folder.\n\n",
@@ -43,28 +45,11 @@ pub struct ProfileName {
 
 impl ProfileCommand {
     pub fn run(self, context: &Context) -> Result {
-        let ui = context.ui;
         let profiles = Profiles::locate()?;
         match self {
             Self::List => list(context, &profiles)?,
-            Self::Show(named) if ui.show_secrets => {
-                ui.print_json(&Versioned::of(&profiles.load(named.get())?))?
-            }
-            Self::Show(named) => {
-                let mut facts =
-                    facts(named.get(), &profiles.load(named.get())?, context.clock.now());
-                facts.insert("file".into(), profiles.path(named.get())?.to_string_lossy().into());
-                if ui.json {
-                    ui.print_json(&facts)
-                } else {
-                    ui.write(report::facts(&facts).trim_start().as_bytes())
-                }?;
-            }
-            Self::Remove(named) => {
-                profiles.check_exists(named.get())?;
-                let environment = network::offline(context, &KeyFlags::default().open(ui));
-                environment.lock(&profiles, named.get())?.remove()?;
-            }
+            Self::Show(named) => show(context, &profiles, named.get())?,
+            Self::Remove(named) => remove(context, &profiles, named.get())?,
         }
         Ok(Exit::Success)
     }
@@ -88,16 +73,36 @@ fn list(context: &Context, profiles: &Profiles) -> Result<()> {
     if context.ui.json {
         return Ok(context.ui.print_json(&serde_json::json!({ "profiles": entries }))?);
     }
+
     if entries.is_empty() {
         context.ui.note("There are no profiles. `popkit login URL` makes one.");
     }
     for entry in &entries {
-        let columns = ["name", "issuer", "client_id", "binding", "error"]
-            .into_iter()
-            .filter_map(|name| json::string(entry, name));
+        let columns = COLUMNS.iter().filter_map(|name| json::string(entry, name));
         context.ui.print(&columns.map(text::escape).collect::<Vec<_>>().join("\t"))?;
     }
     Ok(())
+}
+
+fn show(context: &Context, profiles: &Profiles, name: &str) -> Result<()> {
+    let ui = context.ui;
+    let profile = profiles.load(name)?;
+    if ui.show_secrets {
+        return Ok(ui.print_json(&Versioned::of(&profile))?);
+    }
+
+    let mut facts = facts(name, &profile, context.clock.now());
+    facts.insert("file".into(), profiles.path(name)?.to_string_lossy().into());
+    if ui.json {
+        return Ok(ui.print_json(&facts)?);
+    }
+    Ok(ui.write(report::facts(&facts).trim_start().as_bytes())?)
+}
+
+fn remove(context: &Context, profiles: &Profiles, name: &str) -> Result<()> {
+    profiles.check_exists(name)?;
+    let environment = network::offline(context, &KeyFlags::default().open(context.ui));
+    Ok(environment.lock(profiles, name)?.remove()?)
 }
 
 fn facts(name: &str, profile: &Profile, now: i64) -> Object {
@@ -110,6 +115,7 @@ fn facts(name: &str, profile: &Profile, now: i64) -> Object {
     };
     let token_endpoint = setup.server.url(Endpoint::Token, false);
     let response = redact::object(tokens.response.members());
+
     let mut facts = json::object([
         ("name", name.into()),
         ("issuer", setup.server.issuer.as_deref().or(token_endpoint).map(redact::url).into()),

@@ -6,11 +6,11 @@ use super::flags::named;
 use super::key::KeyArgument;
 use super::{Context, Exit, Result};
 use crate::account::keyring::Rank;
-use crate::core::Code;
-use crate::core::Error;
 use crate::core::encoding::b64url;
+use crate::core::key::Key;
 use crate::core::key::set::Job;
 use crate::core::key::thumbprint::Hash;
+use crate::core::{Code, Error};
 
 #[derive(Args)]
 #[command(after_help = examples!("popkit thumbprint key.jwk", "popkit thumbprint key.jwk --uri"))]
@@ -33,30 +33,32 @@ pub struct Thumbprint {
 
 impl Thumbprint {
     pub fn run(self, context: &Context) -> Result {
-        let key = self.source.flags.open(context.ui).one(
-            "KEY",
-            self.source.argument()?,
-            Job::Any,
-            Rank::Main,
-        )?;
-        let (namespace, value) = match (&key.certificate, self.x5t, self.cose) {
-            (Some(certificate), true, _) => ("", b64url(self.hash.digest(certificate))),
-            (None, true, _) => {
-                return Err(Error::new(
-                    Code::UnsuitableKey,
-                    format!("--x5t needs a certificate, but this is {}", key.describe()),
-                )
-                .into());
-            }
-            (_, _, true) => ("ckt", key.cose_thumbprint(self.hash)),
-            _ => ("jwk-thumbprint", key.thumbprint(self.hash)),
-        };
-        let value = if self.uri {
-            format!("urn:ietf:params:oauth:{namespace}:{}:{value}", self.hash)
-        } else {
-            value
-        };
+        let keys = self.source.flags.open(context.ui);
+        let key = keys.one("KEY", self.source.argument()?, Job::Any, Rank::Main)?;
+
+        let value = if self.x5t { self.of_certificate(&key)? } else { self.of_key(&key) };
         context.ui.print(&context.ui.value("thumbprint", &value))?;
         Ok(Exit::Success)
+    }
+
+    fn of_certificate(&self, key: &Key) -> Result<String> {
+        let Some(certificate) = &key.certificate else {
+            let problem = format!("--x5t needs a certificate, but this is {}", key.describe());
+            return Err(Error::new(Code::UnsuitableKey, problem).into());
+        };
+        Ok(b64url(self.hash.digest(certificate)))
+    }
+
+    fn of_key(&self, key: &Key) -> String {
+        let (namespace, value) = if self.cose {
+            ("ckt", key.cose_thumbprint(self.hash))
+        } else {
+            ("jwk-thumbprint", key.thumbprint(self.hash))
+        };
+
+        if self.uri {
+            return format!("urn:ietf:params:oauth:{namespace}:{}:{value}", self.hash);
+        }
+        value
     }
 }

@@ -23,21 +23,16 @@ impl Presenter<'_> {
     pub fn call(&self, mut request: Outgoing, follows: bool) -> Result<Answered> {
         for _ in 0..=limits::REDIRECTS {
             let answered = self.send(&request)?;
-            match redirect(&answered.reply).filter(|_| follows) {
-                Some(location) => {
-                    request = self.follow(request, answered.reply.status, location)?
-                }
-                None => return Ok(answered),
-            }
+            let Some(location) = redirect(&answered.reply).filter(|_| follows) else {
+                return Ok(answered);
+            };
+            request = self.follow(request, answered.reply.status, location)?;
         }
-        Err(Error::new(
-            Code::TooManyRedirects,
-            format!(
-                "there are more than {} redirects, the last to {}",
-                limits::REDIRECTS,
-                shown(&request.url)
-            ),
-        ))
+
+        let last = shown(&request.url);
+        let problem =
+            format!("there are more than {} redirects, the last to {last}", limits::REDIRECTS);
+        Err(Error::new(Code::TooManyRedirects, problem))
     }
 
     fn send(&self, request: &Outgoing) -> Result<Answered> {
@@ -56,24 +51,23 @@ impl Presenter<'_> {
     }
 
     fn follow(&self, mut request: Outgoing, status: u16, location: &str) -> Result<Outgoing> {
-        let next =
-            request.url.join(location).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let next = next.ok_or_else(|| {
-            Error::new(Code::UnusableAnswer, "the redirect's Location is not an http or https URL")
-        })?;
+        let next = request.url.join(location).ok();
+        let Some(next) = next.filter(|url| matches!(url.scheme(), "http" | "https")) else {
+            let problem = "the redirect's Location is not an http or https URL";
+            return Err(Error::new(Code::UnusableAnswer, problem));
+        };
+
         if next.origin() != request.url.origin() {
             if request.identifies {
-                self.session.note(&format!(
-                    "The redirect leads to {}: credentials are not sent there.",
-                    http::origin(&next)
-                ));
+                let origin = http::origin(&next);
+                let note =
+                    format!("The redirect leads to {origin}: credentials are not sent there.");
+                self.session.note(&note);
             }
             request.identifies = false;
-            request
-                .headers
-                .0
-                .retain(|(name, _)| HARMLESS.contains(&name.to_ascii_lowercase().as_str()));
+            request.headers.0.retain(|(name, _)| is_harmless(name));
         }
+
         // RFC 9110 §15.4.
         if status == 303 && request.method != "HEAD" || status <= 302 && request.method == "POST" {
             request.method = "GET".into();
@@ -87,4 +81,8 @@ impl Presenter<'_> {
 /// The `Location` of a redirect.
 pub fn redirect(reply: &Reply) -> Option<&str> {
     reply.headers.get("Location").filter(|_| matches!(reply.status, 301 | 302 | 303 | 307 | 308))
+}
+
+fn is_harmless(header: &str) -> bool {
+    HARMLESS.iter().any(|harmless| harmless.eq_ignore_ascii_case(header))
 }

@@ -62,17 +62,18 @@ impl TokenKey {
     fn log_in(token: Token<'_>, pin: PinReader<'_>) -> Result<Self> {
         if token.info.login_required() {
             let has_keypad = token.info.protected_authentication_path() && token.uri.pin.is_none();
-            let pin = (!has_keypad)
-                .then(|| pin(token.uri.pin.as_ref(), token.info.label()))
-                .transpose()?;
-            match token
-                .session
-                .login(UserType::User, pin.map(|pin| AuthPin::from(pin.expose())).as_ref())
-            {
+            let pin = if has_keypad {
+                None
+            } else {
+                Some(AuthPin::from(pin(token.uri.pin.as_ref(), token.info.label())?.expose()))
+            };
+
+            match token.session.login(UserType::User, pin.as_ref()) {
                 Ok(()) | Err(CryptokiError::Pkcs11(RvError::UserAlreadyLoggedIn, _)) => {}
                 Err(error) => return Err(failure(error)),
             }
         }
+
         let private = token.only(&token.find(ObjectClass::PRIVATE_KEY, token.selection())?)?;
         Ok(Self { key: token.public_half(private)?, private, session: token.session.into() })
     }
@@ -95,68 +96,46 @@ impl Signer for TokenKey {
                 return Err(self.key.unfit_for(&format!("sign with {alg}")));
             }
         };
-        let signature = self
-            .session
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .sign(&mechanism, self.private, &input)
-            .map_err(failure)?;
+
+        let session = || self.session.lock().unwrap_or_else(PoisonError::into_inner);
+        let signature = session().sign(&mechanism, self.private, &input).map_err(failure)?;
+
         // Only an id or a label ties the public object to the private one.
-        match (Signed { message, signature: &signature }).is_by(&self.key, alg) {
-            true => Ok(signature),
-            false => Err(Error::new(
-                Code::InvalidKey,
-                "the token's private key does not match the public key that is stored beside it",
-            )),
+        let signed = Signed { message, signature: &signature };
+        if !signed.is_by(&self.key, alg) {
+            let problem =
+                "the token's private key does not match the public key that is stored beside it";
+            return Err(Error::new(Code::InvalidKey, problem));
         }
+        Ok(signature)
     }
 }
 
 impl<'a> Token<'a> {
     fn open(uri: &'a Pkcs11Uri) -> Result<Self> {
-        let no_module = |problem: String| {
-            Error::new(Code::NoModule, problem)
-                .hint("Add ?module-path=/path/to/module.so to the URI.")
-        };
-        let path = uri
-            .text("module-path")
-            .ok_or_else(|| no_module("the pkcs11: URI names no module".into()))?;
-        let module = Pkcs11::new(&path).map_err(|error| {
-            no_module(format!("cannot load the PKCS#11 module {path}: {error}"))
-        })?;
-        match module.initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK)) {
-            Ok(()) | Err(CryptokiError::Pkcs11(RvError::CryptokiAlreadyInitialized, _)) => {}
-            Err(error) => return Err(failure(error)),
-        }
+        let module = load_module(uri)?;
         let slots = module.get_slots_with_initialized_token().map_err(failure)?.into_iter();
-        let tokens: Vec<(Slot, TokenInfo)> =
+        let mut tokens: Vec<(Slot, TokenInfo)> =
             slots.filter_map(|slot| Some((slot, module.get_token_info(slot).ok()?))).collect();
         let labels = text::list(tokens.iter().map(|(_, info)| format!("\"{}\"", info.label())));
-        let mut named =
-            tokens.into_iter().filter(|(slot, info)| is_named(uri, &module, *slot, info));
-        match (named.next(), named.next()) {
-            (Some((slot, info)), None) => {
-                Ok(Self { uri, info, session: module.open_ro_session(slot).map_err(failure)? })
-            }
-            (None, _) => Err(Error::new(
-                Code::KeyNotFound,
-                format!("no PKCS#11 token fits the URI; the module has [{labels}]"),
-            )),
-            _ => Err(Error::new(
-                Code::AmbiguousKey,
-                format!("several PKCS#11 tokens fit the URI: {labels}"),
-            )
-            .hint("Name one with token=LABEL.")),
+
+        tokens.retain(|(slot, info)| is_named(uri, &module, *slot, info));
+        if tokens.len() > 1 {
+            let problem = format!("several PKCS#11 tokens fit the URI: {labels}");
+            return Err(Error::new(Code::AmbiguousKey, problem).hint("Name one with token=LABEL."));
         }
+        let Some((slot, info)) = tokens.pop() else {
+            let problem = format!("no PKCS#11 token fits the URI; the module has [{labels}]");
+            return Err(Error::new(Code::KeyNotFound, problem));
+        };
+
+        Ok(Self { uri, info, session: module.open_ro_session(slot).map_err(failure)? })
     }
 
     fn selection(&self) -> Vec<Attribute> {
-        self.uri
-            .bytes("object")
-            .map(Attribute::Label)
-            .into_iter()
-            .chain(self.uri.bytes("id").map(Attribute::Id))
-            .collect()
+        let label = self.uri.bytes("object").map(Attribute::Label);
+        let id = self.uri.bytes("id").map(Attribute::Id);
+        label.into_iter().chain(id).collect()
     }
 
     fn find(&self, class: ObjectClass, mut template: Vec<Attribute>) -> Result<Vec<ObjectHandle>> {
@@ -170,26 +149,22 @@ impl<'a> Token<'a> {
                 .map(|kind| self.bytes(*object, kind).unwrap_or_default());
             format!("object={} (id {})", String::from_utf8_lossy(&label), hex(id))
         };
+
         let token = self.info.label();
         match found {
             [object] => Ok(*object),
             [] => {
-                let present = text::list(
-                    self.find(ObjectClass::PRIVATE_KEY, Vec::new())?.iter().map(describe),
-                );
-                Err(Error::new(
-                    Code::KeyNotFound,
-                    format!("the token \"{token}\" has no such key; it has [{present}]"),
-                ))
+                let all = self.find(ObjectClass::PRIVATE_KEY, Vec::new())?;
+                let present = text::list(all.iter().map(describe));
+                let problem = format!("the token \"{token}\" has no such key; it has [{present}]");
+                Err(Error::new(Code::KeyNotFound, problem))
             }
-            _ => Err(Error::new(
-                Code::AmbiguousKey,
-                format!(
-                    "several keys of the token \"{token}\" fit: {}",
-                    text::list(found.iter().map(describe))
-                ),
-            )
-            .hint("Name one with object=LABEL or id=%01.")),
+            _ => {
+                let fitting = text::list(found.iter().map(describe));
+                let problem = format!("several keys of the token \"{token}\" fit: {fitting}");
+                let error = Error::new(Code::AmbiguousKey, problem);
+                Err(error.hint("Name one with object=LABEL or id=%01."))
+            }
         }
     }
 
@@ -198,43 +173,41 @@ impl<'a> Token<'a> {
         if self.bytes(private, AttributeType::Modulus).is_some() {
             return self.read_key(private);
         }
-        let id =
-            self.bytes(private, AttributeType::Id).filter(|id| !id.is_empty()).map(Attribute::Id);
-        let link: Vec<Attribute> = id
-            .or_else(|| self.bytes(private, AttributeType::Label).map(Attribute::Label))
-            .into_iter()
-            .collect();
-        if let Some(public) = self.find(ObjectClass::PUBLIC_KEY, link.clone())?.first() {
+
+        let link = match self.bytes(private, AttributeType::Id) {
+            Some(id) if !id.is_empty() => Some(Attribute::Id(id)),
+            _ => self.bytes(private, AttributeType::Label).map(Attribute::Label),
+        };
+        let beside = |class: ObjectClass| self.find(class, link.iter().cloned().collect());
+
+        if let Some(public) = beside(ObjectClass::PUBLIC_KEY)?.first() {
             return self.read_key(*public);
         }
-        let certificate = self
-            .find(ObjectClass::CERTIFICATE, link)?
-            .first()
-            .and_then(|object| self.bytes(*object, AttributeType::Value));
-        let certificate = certificate.ok_or_else(|| {
-            Error::new(
-                Code::KeyNotFound,
-                "the token has the private key, but no public key or certificate with its id",
-            )
-        })?;
-        Ok(der::decode(&certificate)?.0)
+        if let Some(object) = beside(ObjectClass::CERTIFICATE)?.first()
+            && let Some(certificate) = self.bytes(*object, AttributeType::Value)
+        {
+            return Ok(der::decode(&certificate)?.0);
+        }
+
+        let problem = "the token has the private key, but no public key or certificate with its id";
+        Err(Error::new(Code::KeyNotFound, problem))
     }
 
     fn read_key(&self, object: ObjectHandle) -> Result<Key> {
         let bytes = |kind: AttributeType| self.bytes(object, kind);
-        if let Some((n, e)) =
-            bytes(AttributeType::Modulus).zip(bytes(AttributeType::PublicExponent))
+        if let Some(n) = bytes(AttributeType::Modulus)
+            && let Some(e) = bytes(AttributeType::PublicExponent)
         {
             return PublicKey::rsa(&n, &e).map(Key::from);
         }
+
         let parameters = hex(bytes(AttributeType::EcParams).unwrap_or_default());
-        let (_, curve) =
-            CURVES.into_iter().find(|(known, _)| *known == parameters).ok_or_else(|| {
-                Error::new(
-                    Code::UnsupportedAlgorithm,
-                    "the token's key is not RSA, P-256, P-384, P-521, secp256k1, Ed25519 or Ed448",
-                )
-            })?;
+        let Some((_, curve)) = CURVES.into_iter().find(|(known, _)| *known == parameters) else {
+            let problem =
+                "the token's key is not RSA, P-256, P-384, P-521, secp256k1, Ed25519 or Ed448";
+            return Err(Error::new(Code::UnsupportedAlgorithm, problem));
+        };
+
         // Most modules wrap the point in a DER OCTET STRING and some do not: it is the tail
         // either way.
         let point = bytes(AttributeType::EcPoint).unwrap_or_default();
@@ -282,6 +255,22 @@ fn pss_mechanism(hash: Hash) -> Mechanism<'static> {
         Hash::Sha512 => {
             Mechanism::Sha512RsaPkcsPss(with(MechanismType::SHA512, PkcsMgfType::MGF1_SHA512))
         }
+    }
+}
+
+fn load_module(uri: &Pkcs11Uri) -> Result<Pkcs11> {
+    let no_module = |problem: String| {
+        Error::new(Code::NoModule, problem).hint("Add ?module-path=/path/to/module.so to the URI.")
+    };
+    let Some(path) = uri.text("module-path") else {
+        return Err(no_module("the pkcs11: URI names no module".into()));
+    };
+
+    let module = Pkcs11::new(&path)
+        .map_err(|error| no_module(format!("cannot load the PKCS#11 module {path}: {error}")))?;
+    match module.initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK)) {
+        Ok(()) | Err(CryptokiError::Pkcs11(RvError::CryptokiAlreadyInitialized, _)) => Ok(module),
+        Err(error) => Err(failure(error)),
     }
 }
 

@@ -13,7 +13,8 @@ use serde_json::Value;
 use crate::cli::ui::{Ui, progress};
 use crate::core::{Code, Error, Result, Secret, http, text, time};
 use crate::input::lines::{Line, Lines};
-use crate::input::{paste, source};
+use crate::input::paste;
+use crate::input::source::Stream;
 
 /// One line of a batch. Other members are ignored, with a warning.
 #[derive(Deserialize, Default)]
@@ -42,18 +43,21 @@ impl BatchLine {
                 ..Self::default()
             });
         }
+
         let malformed =
-            |problem: String| Error::new(Code::MalformedLine, format!("the line {problem}"));
+            |problem: &str| Error::new(Code::MalformedLine, format!("the line {problem}"));
         if !line.starts_with(b"{") {
-            return Err(malformed("is not a JSON object".into()));
+            return Err(malformed("is not a JSON object"));
         }
+
         // serde's own message could quote a token.
-        serde_json::from_slice(line).map_err(|error| match error.is_data() {
-            true => malformed(format!(
-                "has a member that is repeated or not a string, near column {}",
-                error.column()
-            )),
-            false => malformed(format!("is not valid JSON at column {}", error.column())),
+        serde_json::from_slice(line).map_err(|error| {
+            let problem = if error.is_data() {
+                "has a member that is repeated or not a string, near"
+            } else {
+                "is not valid JSON at"
+            };
+            malformed(&format!("{problem} column {}", error.column()))
         })
     }
 
@@ -62,20 +66,20 @@ impl BatchLine {
     }
 
     pub fn token(&self) -> Result<Option<Secret>> {
-        self.token
-            .as_ref()
-            .map(|token| {
-                paste::token(token.expose()).map_err(|damage| Error::from(damage).within("token"))
-            })
-            .transpose()
+        let Some(pasted) = &self.token else { return Ok(None) };
+        match paste::token(pasted.expose()) {
+            Ok(token) => Ok(Some(token)),
+            Err(damage) => Err(Error::from(damage).within("token")),
+        }
     }
 
     pub fn now(&self) -> Result<Option<i64>> {
-        let parse = |now: &Value| match time::numeric_date(now) {
+        let Some(now) = &self.now else { return Ok(None) };
+        let instant = match time::numeric_date(now) {
             Some(seconds) => time::parse_instant(&seconds.to_string()),
             None => time::parse_instant(now.as_str().unwrap_or_default()),
         };
-        self.now.as_ref().map(parse).transpose().map_err(|error| error.within("now"))
+        instant.map(Some).map_err(|error| error.within("now"))
     }
 }
 
@@ -87,49 +91,56 @@ pub fn run<T: Send>(
     work: impl Fn(Result<BatchLine>) -> T + Sync,
     mut answer: impl FnMut(Vec<(usize, T)>, &mut String),
 ) -> Result<()> {
-    let source = source::open(path)?;
-    let length = path
-        .metadata()
-        .ok()
-        .filter(|file| file.is_file() && !source::is_stdin(path))
-        .map(|file| file.len());
-    // On a terminal, the answers themselves show the progress.
-    let mut lines =
-        match length.filter(|_| io::stderr().is_terminal() && !io::stdout().is_terminal()) {
-            Some(length) => Lines::new(progress::bytes(ui, Some(length)).wrap_read(source))?,
-            None => Lines::new(source)?,
-        };
+    let mut lines = open(ui, path)?;
+
     let warning = Once::new();
     let work = |Line { number, content }: Line<'_>| {
         let line = content.and_then(BatchLine::parse);
-        if let Some(name) = line.as_ref().ok().and_then(|line| line.unknown.keys().next()) {
-            warning.call_once(|| {
-                ui.warn(&format!(
-                    "line {number} has the member \"{}\"; unknown members are ignored.",
-                    text::shorten(name, 40)
-                ))
-            });
+        if let Ok(line) = &line
+            && let Some(name) = line.unknown.keys().next()
+        {
+            warning.call_once(|| warn_of_member(ui, number, name));
         }
         (number, work(line))
     };
-    let mut answered = 0;
+
+    let mut is_empty = true;
     let mut output = String::new();
     while !ui.is_closed()
         && let Some(chunk) = lines.next_chunk()?
     {
+        is_empty &= chunk.is_empty();
+
         // A caller that sends one line at a time should not wait for a thread to wake.
         let results = if chunk.len() < 4 {
             chunk.into_iter().map(work).collect()
         } else {
             chunk.into_par_iter().with_max_len(2).map(work).collect()
         };
-        answered += Vec::len(&results);
+
         output.clear();
         answer(results, &mut output);
         ui.write(output.as_bytes())?;
     }
-    if answered == 0 {
+
+    if is_empty {
         ui.warn("the batch has no lines.");
     }
     Ok(())
+}
+
+fn open(ui: Ui, path: &Path) -> Result<Lines> {
+    let stream = Stream::open(path)?;
+
+    // On a terminal, the answers themselves show the progress.
+    let shows_bar = io::stderr().is_terminal() && !io::stdout().is_terminal();
+    if shows_bar && stream.length.is_some() {
+        return Lines::new(progress::bytes(ui, stream.length).wrap_read(stream));
+    }
+    Lines::new(stream)
+}
+
+fn warn_of_member(ui: Ui, line: usize, name: &str) {
+    let name = text::shorten(name, 40);
+    ui.warn(&format!("line {line} has the member \"{name}\"; unknown members are ignored."));
 }

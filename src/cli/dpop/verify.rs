@@ -13,11 +13,13 @@ use crate::cli::flags::secrets::TokenFlags;
 use crate::cli::flags::{by, non_empty};
 use crate::cli::ui::report;
 use crate::cli::{Context, Exit, Result};
+use crate::clock::Clock;
 use crate::core::dpop::verify::{Expected, Policy, Verdict, check_replay};
 use crate::core::exchange::CapturedRequest;
 use crate::core::{Error, Secret, http};
 use crate::input::paste::single;
 use crate::input::{source, text};
+use crate::store::replay::ReplayStore;
 
 #[derive(Args)]
 #[command(after_help = examples!(
@@ -72,31 +74,19 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, context: &Context) -> Result {
-        self.url.as_deref().map(http::parse_url).transpose()?;
-        if self.request.is_none()
-            && self.batch.is_none()
-            && (self.method.is_none() || self.url.is_none())
-        {
-            return Err(no_request().into());
-        }
+        self.check_request_flags()?;
+
+        let keys = self.keys.open(context.ui);
         let store = match &self.replay_store {
-            Some(location) => {
-                let keys = self.keys.open(context.ui);
-                Some(replay_store(context, &keys, location, self.network.cacert())?)
-            }
+            Some(location) => Some(replay_store(context, &keys, location, self.network.cacert())?),
             None => None,
         };
 
         let token = self.token.access_token()?;
-        let keys = self.keys.open(context.ui);
-        let trust = self.issuer.trust(
-            context,
-            &keys,
-            &self.network,
-            &self.decrypt,
-            self.policy.tolerance.leeway,
-        )?;
+        let leeway = self.policy.tolerance.leeway;
+        let trust = self.issuer.trust(context, &keys, &self.network, &self.decrypt, leeway)?;
         let decrypt = if trust.is_none() { self.decrypt.read(&keys)? } else { None };
+
         let expected = Expected {
             method: self.method.as_deref(),
             url: self.url.as_deref().map(str::trim),
@@ -104,6 +94,7 @@ impl Verify {
             jkt: self.jkt.as_deref(),
             nonces: self.nonce.as_slice(),
         };
+
         // The clock is read after the input, which may have been slow to come.
         let policy = || Policy {
             trust: trust.as_ref(),
@@ -113,20 +104,26 @@ impl Verify {
         if let Some(path) = &self.batch {
             return Batch { context, policy: policy(), defaults: expected }.run(path, store);
         }
+
         let mut verdict = self.judge(expected, policy)?;
         verdict.note_old_capture();
-        let mut exit = Exit::Success;
-        if let Some(mut store) = store {
-            let is_new = verdict.replay_entry().map(|entry| store.record_one(entry, context.clock));
-            exit = is_new
-                .iter()
-                .find_map(|outcome| outcome.as_ref().err())
-                .map_or(exit, |error| error.kind().into());
-            verdict
-                .report
-                .replace(check_replay(is_new.as_ref().map(|outcome| outcome.as_ref().copied())));
+        let store_exit = match store {
+            Some(mut store) => record(&mut verdict, &mut *store, context.clock),
+            None => Exit::Success,
+        };
+
+        let exit = report::verdict(context.ui, "DPoP proof", &verdict.into_report())?;
+        Ok(exit.max(store_exit))
+    }
+
+    fn check_request_flags(&self) -> Result<()> {
+        if let Some(url) = &self.url {
+            http::parse_url(url)?;
         }
-        Ok(report::verdict(context.ui, "DPoP proof", &verdict.into_report())?.max(exit))
+
+        let comes_with_input = self.request.is_some() || self.batch.is_some();
+        let is_given = self.method.is_some() && self.url.is_some();
+        if comes_with_input || is_given { Ok(()) } else { Err(no_request().into()) }
     }
 
     fn judge<'a>(
@@ -169,6 +166,18 @@ impl Verify {
             return Err(error.hint("Give it with --method.").into());
         }
         Ok(request)
+    }
+}
+
+/// Runs the check `replay`. The exit code is that of a store that has failed.
+fn record(verdict: &mut Verdict, store: &mut dyn ReplayStore, clock: Clock) -> Exit {
+    let is_new = verdict.replay_entry().map(|entry| store.record_one(entry, clock));
+    let answer = is_new.as_ref().map(|outcome| outcome.as_ref().copied());
+    verdict.report.replace(check_replay(answer));
+
+    match is_new {
+        Some(Err(error)) => error.kind().into(),
+        Some(Ok(_)) | None => Exit::Success,
     }
 }
 

@@ -85,29 +85,17 @@ pub struct Mint {
 
 impl Mint {
     pub fn run(self, context: &Context) -> Result {
-        let unused = match self.cnf {
-            _ if self.claim.iter().any(|(name, _)| name == "cnf") => {
-                Some("--claim cannot set cnf: it follows from --bind and --cnf")
-            }
-            method if method != Method::Jwe && self.recipient.is_some() && !self.encrypt => {
-                Some("--recipient needs --cnf jwe or --encrypt")
-            }
-            method if method != Method::Jku && self.jku.is_some() => Some("--jku needs --cnf jku"),
-            _ => None,
-        };
-        unused.map_or(Ok(()), |problem| Err(Error::usage(problem)))?;
+        self.check_flags()?;
+
         let keys = self.keys.open(context.ui);
-        let issuer = SigningKey::choose(
-            keys.signer("--issuer-key", &self.issuer_key, Rank::Other)?,
-            self.alg,
-            None,
-        )?;
+        let signer = keys.signer("--issuer-key", &self.issuer_key, Rank::Other)?;
+        let issuer = SigningKey::choose(signer, self.alg, None)?;
         let key = keys.one("--bind", &self.bind, Job::Any, Rank::Other)?;
-        let recipient = self
-            .recipient
-            .as_ref()
-            .map(|argument| keys.one("--recipient", argument, Job::Encrypt, Rank::Other))
-            .transpose()?;
+        let recipient = match &self.recipient {
+            Some(argument) => Some(keys.one("--recipient", argument, Job::Encrypt, Rank::Other)?),
+            None => None,
+        };
+
         let confirmation = Confirmation {
             method: self.cnf,
             key: &key,
@@ -121,10 +109,24 @@ impl Mint {
                 "the token has no audience, so any recipient may accept it; pass --audience.",
             );
         }
-        self.output
-            .open(context.ui, Visibility::Secret)?
-            .finish_line(&context.ui.value("token", &token))?;
+
+        let output = self.output.open(context.ui, Visibility::Secret)?;
+        output.finish_line(&context.ui.value("token", &token))?;
         Ok(Exit::Success)
+    }
+
+    /// Refuses a flag that would have no effect.
+    fn check_flags(&self) -> Result<()> {
+        let problem = if self.claim.iter().any(|(name, _)| name == "cnf") {
+            "--claim cannot set cnf: it follows from --bind and --cnf"
+        } else if self.recipient.is_some() && self.cnf != Method::Jwe && !self.encrypt {
+            "--recipient needs --cnf jwe or --encrypt"
+        } else if self.jku.is_some() && self.cnf != Method::Jku {
+            "--jku needs --cnf jku"
+        } else {
+            return Ok(());
+        };
+        Err(Error::usage(problem).into())
     }
 
     fn claims(&self, now: i64) -> Result<json::Object> {

@@ -80,35 +80,35 @@ fn expect_type(response: &TokenResponse, accepted: &[&str]) -> Result<()> {
 
 /// Holds the token's own `cnf`, if it can be read, against `key`. `named` is like "your key".
 fn confirm_cnf(response: &TokenResponse, key: &Key, named: &str) -> Result<Confirmed> {
-    let token =
-        Token::parse(response.access_token(), None).ok().filter(|token| token.claims().is_some());
     let confirmed = |summary: String| Ok(Confirmed { summary, issued_key: None });
     let unchecked =
         |why: &str| confirmed(format!("The token's binding to {named} was NOT checked: {why}."));
-    let Some(token) = token else {
+
+    let token = Token::parse(response.access_token(), None).ok();
+    let Some(token) = token.filter(|token| token.claims().is_some()) else {
         return unchecked("its cnf cannot be read here; `popkit token introspect` may show it");
     };
+
     let bindings = cnf::resolve(&token, Sources::default()).bindings;
     if let Some(binding) = bindings.iter().find(|binding| binding.names(key) == Some(false)) {
-        return Err(Error::new(
-            Code::WrongBinding,
-            binding.mismatch(Id::Binding, key, named).sentence(),
-        ));
+        let problem = binding.mismatch(Id::Binding, key, named).sentence();
+        return Err(Error::new(Code::WrongBinding, problem));
     }
-    match (bindings.iter().find(|binding| binding.names(key) == Some(true)), &bindings[..]) {
-        (Some(binding), _) => confirmed(format!(
-            "The token is bound to {named} ({} {}).",
-            binding.method,
-            binding.thumbprint().unwrap_or_else(|| key.jkt())
-        )),
-        (None, []) => Err(not_bound("it has no cnf claim that names a key".into())),
-        (None, [only]) if only.method == Member::Jwe => {
+    if let Some(binding) = bindings.iter().find(|binding| binding.names(key) == Some(true)) {
+        let method = binding.method;
+        let thumbprint = binding.thumbprint().unwrap_or_else(|| key.jkt());
+        return confirmed(format!("The token is bound to {named} ({method} {thumbprint})."));
+    }
+
+    match &bindings[..] {
+        [] => Err(not_bound("it has no cnf claim that names a key".into())),
+        [only] if only.method == Member::Jwe => {
             unchecked("only the resource server can decrypt its cnf")
         }
-        (None, [other, ..]) if response.is_type("pop") && other.method != Member::X5t => {
+        [other, ..] if response.is_type("pop") && other.method != Member::X5t => {
             unchecked(&format!("its cnf names the key by {}", other.method))
         }
-        (None, [other, ..]) => Err(Error::new(
+        [other, ..] => Err(Error::new(
             Code::WrongBinding,
             format!("the token is bound by {}, which does not name {named}", other.method),
         )),
@@ -116,9 +116,9 @@ fn confirm_cnf(response: &TokenResponse, key: &Key, named: &str) -> Result<Confi
 }
 
 fn not_bound(reason: String) -> Error {
-    Error::new(Code::NotBound, format!("the server issued a token that is not bound: {reason}"))
-        .hint(
-            "Enable the binding for this client on the server, or pass --allow-bearer to take \
-         the token as it is.",
-        )
+    let problem = format!("the server issued a token that is not bound: {reason}");
+    Error::new(Code::NotBound, problem).hint(
+        "Enable the binding for this client on the server, or pass --allow-bearer to take the \
+         token as it is.",
+    )
 }
