@@ -171,3 +171,14 @@ fn a_missing_nonce_is_not_called_normal_beside_another_fault() {
     );
     sandbox.pipe("inspect", paste).exits(1).says("will not mend").hides("normal first answer");
 }
+
+#[test]
+fn a_sound_proof_that_was_refused_points_to_the_answer() {
+    let sandbox = Sandbox::with_key();
+    let proof = sandbox.ok("dpop sign --key key.jwk --url https://api.test/items");
+    let paste = format!(
+        "GET https://api.test/items HTTP/1.1\nDPoP: {proof}\n\nHTTP/1.1 401 Unauthorized\n\
+         DPoP-Nonce: n\nWWW-Authenticate: DPoP error=\"use_dpop_nonce\"\n"
+    );
+    sandbox.pipe("inspect", paste).exits(0).says("dpop-proof: see the server's answer");
+}

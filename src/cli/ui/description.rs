@@ -6,7 +6,7 @@ use super::{Ui, report, wrap};
 use crate::cli::Exit;
 use crate::core::Result;
 use crate::core::describe::{Description, Subject};
-use crate::core::report::{Id, Status};
+use crate::core::report::{Id, Report, Status};
 
 /// Of a discovery. They would bury its checks, so they wait for `-v` or `--json`.
 const WHOLE_DOCUMENTS: [&str; 3] = ["challenges", "resource_metadata", "issuer_metadata"];
@@ -63,9 +63,7 @@ fn headline(ui: Ui, Description { subject, report, .. }: &Description) -> String
             (Color::Red, format!(": fails at {}", report::named(report, Status::Fail)))
         }
         (_, Subject::Refusal | Subject::Challenge) => (Color::Cyan, String::new()),
-        (Status::Warn, _) => {
-            (Color::Yellow, format!(": a warning on {}", report::named(report, Status::Warn)))
-        }
+        (Status::Warn, _) => (Color::Yellow, format!(": {}", warnings(report))),
         (_, Subject::Key) => (Color::Cyan, String::new()),
         (_, Subject::Discovery | Subject::IssuerMetadata | Subject::ResourceMetadata) => {
             (Color::Cyan, ": no fault found".into())
@@ -76,4 +74,13 @@ fn headline(ui: Ui, Description { subject, report, .. }: &Description) -> String
         _ => (Color::Cyan, ": decoded, NOT verified".into()),
     };
     ui.stdout_palette().paint(&wrap(&format!("{subject}{verdict}"), 0), color)
+}
+
+/// A refusal alone is no fault of what was sent.
+fn warnings(report: &Report) -> String {
+    let named = report::named(report, Status::Warn);
+    if report.with_status(Status::Warn).all(|check| check.id == Id::Answer) {
+        return format!("see the server's {named}");
+    }
+    format!("a warning on {named}")
 }
