@@ -114,3 +114,14 @@ fn a_time_is_shown_with_its_date() {
     let token = sandbox.ok("token mint --issuer-key key.jwk --iss as --bind key.jwk --now 86400");
     sandbox.run(&format!("cnf inspect {token}")).says("claims.iat 86400 (1970-01-02T00:00:00Z)");
 }
+
+#[cfg(all(target_os = "linux", target_endian = "little"))]
+#[test]
+fn the_program_is_position_independent_unless_a_fixed_address_is_asked_for() {
+    // The values of `e_type` in an ELF header.
+    const FIXED: u8 = 2;
+    const RELOCATABLE: u8 = 3;
+
+    let is_fixed = cfg!(all(feature = "fixed-address", target_env = "gnu"));
+    assert_eq!(std::fs::read(BINARY).unwrap()[16], if is_fixed { FIXED } else { RELOCATABLE });
+}
