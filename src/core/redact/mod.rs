@@ -30,8 +30,10 @@ pub const SECRET_PARAMETERS: [&str; 12] = [
 ];
 
 /// How the names of JSON members that hold a credential end, without case or separators.
-const SECRET_ENDINGS: [&str; 12] = [
+const SECRET_ENDINGS: [&str; 14] = [
     "token",
+    "jwt",
+    "secretvalue",
     "secret",
     "password",
     "passphrase",
@@ -44,6 +46,9 @@ const SECRET_ENDINGS: [&str; 12] = [
     "cookie",
     "psk",
 ];
+
+/// What may follow such an ending, as in `privateKeyHex`.
+const ENCODINGS: [&str; 5] = ["hex", "base64", "b64", "pem", "multibase"];
 
 /// What encloses a JSON value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -113,7 +118,8 @@ fn is_echoed_secret(label: &str, word: &str) -> bool {
 }
 
 fn object_in(object: &Object, place: Place) -> Object {
-    let has = |name: &str| object.contains_key(name);
+    // .NET writes the members of a JWK with capitals.
+    let has = |name: &str| object.keys().any(|own| own.eq_ignore_ascii_case(name));
     let is_key = has("kty") || has("crv") || has("priv") || has("n") && has("d");
     let place = if is_key { Place::Key } else { place };
 
@@ -133,7 +139,7 @@ fn object_in(object: &Object, place: Place) -> Object {
 
 fn is_secret(name: &str, value: &Value, place: Place) -> bool {
     let is_material = match place {
-        Place::Key => PRIVATE_MEMBERS.contains(&name),
+        Place::Key => PRIVATE_MEMBERS.iter().any(|own| own.eq_ignore_ascii_case(name)),
         Place::Oscore => name == "ms" || name == "salt",
         Place::Anywhere => false,
     };
@@ -141,9 +147,12 @@ fn is_secret(name: &str, value: &Value, place: Place) -> bool {
         return false;
     }
 
-    // A signed HTTP request has its token in `at`.
     let plain = name.to_ascii_lowercase().replace(['_', '-'], "");
-    is_material || name == "at" || SECRET_ENDINGS.iter().any(|ending| plain.ends_with(ending))
+    let plain = ENCODINGS.iter().find_map(|own| plain.strip_suffix(own)).unwrap_or(&plain);
+
+    // A signed HTTP request has its token in `at`.
+    let is_token = name == "at" || plain == "refresh";
+    is_material || is_token || SECRET_ENDINGS.iter().any(|ending| plain.ends_with(ending))
 }
 
 fn value_in(value: &Value, place: Place) -> Value {
@@ -189,6 +198,9 @@ mod tests {
             json!({ "device_secret": "S3CRET" }),
             json!({ "a": { "priv": "S3CRET" }, "b": { "crv": "P-256", "d": "S3CRET" } }),
             json!({ "registration_access_token": "S3CRET" }),
+            json!({ "Kty": "EC", "D": "S3CRET", "a": { "N": "AQAB", "D": "x", "QI": "S3CRET" } }),
+            json!({ "refreshJwt": "S3CRET", "session": { "refresh": "S3CRET" } }),
+            json!({ "privateKeyHex": "S3CRET", "client_secret_value": "S3CRET" }),
             json!({ "a": [{ "refreshToken": "S3CRET", "X-Api-Key": "S3CRET" }] }),
             json!({ "cnf": { "osc": { "id": "MQ", "ms": "S3CRET" } } }),
             json!({ "cnf": { "jwk": { "kty": "AKP", "priv": "S3CRET" } } }),
@@ -208,6 +220,7 @@ mod tests {
         let value = json!({
             "token_type": "DPoP", "token_endpoint": "https://as.test/token?p=1", "d": "x", "ms": 5,
             "has_password": true, "jwk": { "kty": "RSA", "n": "AQAB", "oth": [] }, "text": "{ 1 }",
+            "last_refresh": "today", "client_secret_expires_at": 0, "private_key_id": "1",
         });
         assert_eq!(shown(value.clone()), value);
     }
