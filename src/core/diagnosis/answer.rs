@@ -33,7 +33,7 @@ pub fn explain(exchange: &Exchange, refusal: &Refusal, verdict: Option<&Verdict>
 
     let mut explanation = match topic {
         _ if refusal.asks_for_nonce() => case.nonce(),
-        Some(topic) if *topic == topic::NONCE => case.nonce(),
+        Some(topic) if topic.name == topic::NONCE.name => case.nonce(),
         Some(topic) if *topic == topic::HTU => case.htu(),
         Some(topic) => case.by_topic(topic),
         None => case.by_code(),
@@ -193,8 +193,8 @@ impl Case<'_> {
             Some(OAuthError::InvalidDpopProof) => return self.unexplained_proof(),
             Some(OAuthError::InvalidGrant) => self.invalid_grant(),
             Some(OAuthError::InvalidToken) => {
-                "The token is expired, revoked, for another audience or bound to another key. \
-                 Some servers also say this of a replayed proof."
+                "Usually the token is expired, revoked, for another audience or bound to another \
+                 key. Some servers also say this of a replayed proof."
             }
             Some(OAuthError::InvalidRequest) if !is_described => {
                 "The request is malformed. Keycloak says this of a bad proof too."

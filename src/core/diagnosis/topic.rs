@@ -27,6 +27,19 @@ pub const NONCE: Topic = Topic {
     checks: &[Id::Nonce],
 };
 
+const ISSUER_KEY: Topic = Topic {
+    name: "issuer-key",
+    sayings: &[
+        "invalid_token + jwks",
+        "invalid_token + kid",
+        "invalid_token + no matching key",
+        "invalid_token + signing key",
+    ],
+    meaning: "The server cannot verify the access token's own signature.",
+    advice: "Check that it trusts the token's issuer, and has that issuer's current keys.",
+    checks: &[Id::Token],
+};
+
 pub const HTU: Topic = Topic {
     name: "htu",
     sayings: &["htu", "url mismatch", "uri mismatch", "url in dpop"],
@@ -54,7 +67,22 @@ pub const ASSERTION_AUDIENCE: Topic = Topic {
 };
 
 /// The first that matches counts, so the particular stand before the general.
-pub const TOPICS: [&Topic; 29] = [
+pub const TOPICS: [&Topic; 34] = [
+    &Topic {
+        name: "cors",
+        sayings: &["dpop + access control allow headers", "dpop + cors + preflight"],
+        meaning: "The browser did not send the request, because the preflight does not allow it.",
+        advice: "The server must list DPoP in Access-Control-Allow-Headers, and DPoP-Nonce and \
+                 WWW-Authenticate in Access-Control-Expose-Headers.",
+        checks: &[],
+    },
+    &Topic {
+        name: "outage",
+        sayings: &["connection + timed out", "connection refused", "connection reset"],
+        meaning: "A connection has failed. That says nothing against the proof.",
+        advice: "Try again with a new proof. If it lasts, look in the server's log.",
+        checks: &[],
+    },
     &Topic {
         name: "assertion-key",
         sayings: &["different key than the client assertion"],
@@ -67,6 +95,9 @@ pub const TOPICS: [&Topic; 29] = [
         name: "assertion-replay",
         sayings: &[
             "client_assertion + used",
+            "client assertion + already",
+            "client assertion + replayed",
+            "client assertion + reused",
             "assertion + once",
             "private_key_jwt + reused",
             "invalid_client + reuse",
@@ -79,7 +110,7 @@ pub const TOPICS: [&Topic; 29] = [
     &ASSERTION_AUDIENCE,
     &Topic {
         name: "assertion",
-        sayings: &["invalid_client + token", "client_assertion"],
+        sayings: &["invalid_client + token", "invalid_client + assertion", "client_assertion"],
         meaning: "The client assertion is refused. The proof is not at fault.",
         advice: "Check its iss, sub, aud, jti and times, and that the server has its key.",
         checks: &[],
@@ -194,6 +225,7 @@ pub const TOPICS: [&Topic; 29] = [
                  live. Compare the token's cnf.jkt with the proof's jkt.",
         checks: &[Id::Binding],
     },
+    &Topic { sayings: &["nonce + already", "nonce + reused"], ..NONCE },
     &Topic {
         name: "replay",
         sayings: &[
@@ -242,6 +274,7 @@ pub const TOPICS: [&Topic; 29] = [
         checks: &[Id::Htm],
     },
     &EXP,
+    &ISSUER_KEY,
     &Topic {
         name: "typ",
         sayings: &["typ", "type in dpop header"],
@@ -265,7 +298,18 @@ pub const TOPICS: [&Topic; 29] = [
     },
     &Topic {
         name: "claims",
-        sayings: &["jti", "mandatory claims", "required claim", "required claims"],
+        sayings: &[
+            "jti + missing",
+            "jti + required",
+            "jti + claim",
+            "jti + invalid",
+            "jti + must",
+            "jti + empty",
+            "jti + no",
+            "mandatory claims",
+            "required claim",
+            "required claims",
+        ],
         meaning: "A claim that the proof must have is missing or of the wrong type.",
         advice: "A proof needs jti, htm and htu as strings, and iat as a number.",
         checks: &[Id::Jti, Id::Htm, Id::Htu, Id::Iat],
@@ -294,6 +338,7 @@ pub const TOPICS: [&Topic; 29] = [
                  than DER.",
         checks: &[Id::Format, Id::Signature, Id::Alg, Id::Typ, Id::Jwk],
     },
+    &Topic { name: "token-signature", sayings: &["invalid_token + signature"], ..ISSUER_KEY },
     &Topic {
         name: "no-proof",
         sayings: &[
@@ -421,6 +466,19 @@ mod tests {
             (PROOF, "The DPoP proof JWT header is missing.", "no-proof"),
             (PROOF, "proof JWT is issued more than five minutes in the past.", "time"),
             ("invalid_client", "client_assertion token has already been used.", "assertion-replay"),
+            // Libraries and browsers.
+            ("invalid_client", "client assertion jti has already been used", "assertion-replay"),
+            ("invalid_client", "the client assertion has no jti", "assertion"),
+            (PROOF, "DPoP proof nonce has already been used", "nonce"),
+            (PROOF, "missing jti", "claims"),
+            (PROOF, "Redis connection timed out while checking jti", "outage"),
+            (PROOF, "jti check went wrong", ""),
+            ("invalid_token", "token signature is invalid", "token-signature"),
+            ("invalid_token", "The signature key was not found", "token-signature"),
+            ("invalid_token", "Another algorithm expected, or no matching key(s)", "issuer-key"),
+            ("invalid_token", "no JWK in the JWKS has this kid", "issuer-key"),
+            ("invalid_token", "DPoP proof signature is invalid", "malformed"),
+            ("", "header field dpop is not allowed by Access-Control-Allow-Headers", "cors"),
             // Words that only contain a key word, or say nothing.
             ("invalid_grant", "grant request is invalid", ""),
             (REQUEST, "wrong path, initiator or type", ""),
