@@ -1,5 +1,7 @@
 //! Instants as Unix seconds, and how they are read and worded. Nothing here reads a clock.
 
+use std::ops::Range;
+
 use jiff::Timestamp;
 use serde_json::{Map, Value};
 
@@ -7,6 +9,9 @@ use super::{Error, Result};
 
 /// The end of the year 9999: any sum of two values up to this fits an `i64`.
 const LATEST: i64 = 253_402_207_200;
+
+/// From 2001 to 2286.
+const PLAUSIBLE: Range<i64> = 1_000_000_000..10_000_000_000;
 
 /// Unix seconds or RFC 3339.
 pub fn parse_instant(text: &str) -> Result<i64> {
@@ -43,21 +48,28 @@ pub fn tolerant_seconds(value: &Value) -> Option<i64> {
     value.as_f64().or_else(written).map(whole_seconds)
 }
 
-/// The seconds that `instant` stands for if, read as milliseconds, it is between 2001 and 2286.
+/// The seconds that `instant` stands for if, read as milliseconds, it is plausible.
 pub fn from_milliseconds(instant: i64) -> Option<i64> {
-    Some(instant / 1000).filter(|seconds| (1_000_000_000..10_000_000_000).contains(seconds))
+    Some(instant / 1000).filter(|seconds| PLAUSIBLE.contains(seconds))
 }
 
 pub fn date(seconds: i64) -> String {
     Timestamp::from_second(seconds).map_or_else(|_| seconds.to_string(), |time| time.to_string())
 }
 
-/// The date that a member stands for, if it is one of those that hold Unix seconds.
+/// The date that a member stands for, if it holds Unix seconds.
 pub fn of_member(name: &str, value: &Value) -> Option<String> {
     const TIMES: [&str; 7] = ["iat", "exp", "nbf", "ts", "auth_time", "updated_at", "expires_at"];
+    const ENDINGS: [&str; 12] = [
+        "_at", "At", "_on", "On", "_before", "Before", "time", "Time", "expires", "expiry",
+        "Expiry", "_tcdt",
+    ];
 
-    let seconds = numeric_date(value).filter(|_| TIMES.contains(&name))?;
-    (0..=LATEST).contains(&seconds).then(|| date(seconds))
+    // An ending is only a hint, so there the number must be a date of our time.
+    let seconds = tolerant_seconds(value)?;
+    let is_known = TIMES.contains(&name) && (0..=LATEST).contains(&seconds);
+    let is_likely = ENDINGS.iter().any(|own| name.ends_with(own)) && PLAUSIBLE.contains(&seconds);
+    (is_known || is_likely).then(|| date(seconds))
 }
 
 /// Such as "iat is 2026-01-31T12:00:00Z", for each time among `members`.
@@ -91,4 +103,25 @@ pub fn relative(instant: i64, now: i64) -> String {
 /// Clamped, so that arithmetic on a foreign number cannot overflow.
 fn whole_seconds(number: f64) -> i64 {
     (number.floor() as i64).clamp(i64::MIN / 4, i64::MAX / 4)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_member_is_a_date_by_its_name_or_by_its_ending_and_size() {
+        let date = Some("2023-11-14T22:13:20Z".to_owned());
+        for name in ["exp", "expires_on", "not_before", "createdAt", "xms_tcdt", "token_expiry"] {
+            assert_eq!(of_member(name, &json!(1_700_000_000)), date, "{name}");
+            assert_eq!(of_member(name, &json!("1700000000")), date, "{name}");
+        }
+
+        assert_eq!(of_member("sub", &json!("1700000000")), None);
+        assert_eq!(of_member("format", &json!(1_700_000_000)), None);
+        assert_eq!(of_member("client_secret_expires_at", &json!(0)), None);
+        assert_eq!(of_member("response_time", &json!(250)), None);
+    }
 }
