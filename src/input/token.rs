@@ -109,7 +109,11 @@ impl TokenInput {
 
     pub fn decode(&self, decrypt: Option<&KeySet>) -> Result<Token> {
         match self {
-            Self::Object(object) => Ok(Token::from_json(object.clone())),
+            Self::Object(object) if has_claim(object) => Ok(Token::from_json(object.clone())),
+            Self::Object(_) => {
+                let message = "the JSON is not a token, its claims or a response that holds one";
+                Err(Error::new(Code::NoToken, message).hint("`popkit inspect` shows what it is."))
+            }
             _ => Token::parse(self.access_token()?, decrypt),
         }
     }
@@ -119,6 +123,11 @@ impl TokenInput {
 /// searched further, since its key-binding JWT would be taken for the token.
 pub fn is_about_json_jws(error: &Error, text: &str) -> bool {
     error.code == Code::MalformedToken || mentions_json_sd_jwt(text)
+}
+
+fn has_claim(object: &Object) -> bool {
+    let mut names = KNOWN_MEMBERS.iter().chain(&["iat", "nbf", "jti", "scope"]);
+    names.any(|name| object.contains_key(*name))
 }
 
 fn mentions_json_sd_jwt(text: &str) -> bool {

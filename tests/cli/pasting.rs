@@ -182,3 +182,60 @@ fn a_sound_proof_that_was_refused_points_to_the_answer() {
     );
     sandbox.pipe("inspect", paste).exits(0).says("dpop-proof: see the server's answer");
 }
+
+#[test]
+fn a_header_that_is_blanked_out_whole_is_not_called_absent() {
+    let sandbox = Sandbox::with_key();
+    let proof = sandbox.ok("dpop sign --key key.jwk --url https://api.test/items --token abc");
+
+    for blank in ["██", "[Redacted]", "***", "<hidden>"] {
+        let request =
+            format!("GET https://api.test/items HTTP/1.1\nAuthorization: {blank}\nDPoP: {proof}\n");
+        let run = sandbox.pipe("dpop verify --request - --json", request);
+        assert_eq!(run.fails_at(&[]).check("headers")["cause"], "placeholder", "{blank}");
+        assert_eq!(run.check("ath")["status"], "skip");
+    }
+}
+
+#[test]
+fn a_browsers_cors_error_and_a_php_request_are_understood() {
+    let sandbox = Sandbox::with_key();
+    for said in [
+        "Access to fetch at 'https://api.test/items' from origin 'https://app.test' has been \
+         blocked by CORS policy: Request header field dpop is not allowed by \
+         Access-Control-Allow-Headers in preflight response.",
+        "(Reason: header ‘dpop’ is not allowed according to header \
+         ‘Access-Control-Allow-Headers’ from CORS preflight response).",
+    ] {
+        sandbox.pipe("inspect", said).exits(0).says("Access-Control-Expose-Headers");
+    }
+
+    let proof = sandbox.ok("dpop sign --key key.jwk --url https://api.test/items/");
+    let php = format!(
+        "$ch = curl_init('https://api.test/items');\n\
+         curl_setopt($ch, CURLOPT_HTTPHEADER, ['DPoP: {proof}']);\n"
+    );
+    sandbox.pipe("inspect", php).says("trailing slash");
+}
+
+#[test]
+fn json_without_a_claim_is_no_bearer_token() {
+    let sandbox = Sandbox::with_key();
+    let key: serde_json::Value = serde_json::from_str(&sandbox.read("key.jwk")).unwrap();
+    let secret = key["d"].as_str().unwrap();
+    let dotnet = json!({ "Kty": "EC", "Crv": "P-256", "X": key["x"], "Y": key["y"], "D": secret });
+
+    for other in [&key, &dotnet, &json!({ "privateKey": key }), &json!({ "name": "x" })] {
+        let run = sandbox.pipe("cnf inspect", other.to_string());
+        run.exits(1).says("not a token").hides("bearer").hides(secret);
+    }
+    sandbox.pipe("thumbprint -", dotnet.to_string()).exits(2).says("lower case").hides(secret);
+}
+
+#[test]
+fn a_time_in_milliseconds_is_shown_as_what_it_meant() {
+    let sandbox = Sandbox::with_key();
+    let sign = "dpop craft --key key.jwk --url https://api.test/ --claim iat:=1700000000000";
+    let run = sandbox.pipe("inspect --now 1700000000", sandbox.ok(sign));
+    run.says("times.iat 2023-11-14T22:13:20Z (now), if read as milliseconds");
+}

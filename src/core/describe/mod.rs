@@ -81,10 +81,14 @@ impl Description {
 fn add_times(report: &mut Report, claims: Option<&Object>, now: i64) {
     let mut times = Object::new();
     for name in ["iat", "ts", "nbf", "exp"] {
-        if let Some(seconds) = claims.and_then(|own| own.get(name)).and_then(time::tolerant_seconds)
-        {
-            times.insert(name.into(), time::relative(seconds, now).into());
-        }
+        let value = claims.and_then(|own| own.get(name));
+        let Some(instant) = value.and_then(time::tolerant_seconds) else { continue };
+
+        let shown = match time::from_milliseconds(instant) {
+            Some(seconds) => format!("{}, if read as milliseconds", time::relative(seconds, now)),
+            None => time::relative(instant, now),
+        };
+        times.insert(name.into(), shown.into());
     }
 
     if !times.is_empty() {

@@ -1,6 +1,8 @@
 //! Verifying a request that someone captured. It may have flaws that its fields cannot show, and
 //! values that were blanked out afterwards.
 
+use std::borrow::Cow;
+
 use super::verify::{Expected, Policy, Verdict};
 use super::{NAME, Spec};
 use crate::core::exchange::CapturedRequest;
@@ -17,9 +19,10 @@ impl Policy<'_> {
     pub fn verify_capture(&self, request: &CapturedRequest, known: Expected<'_>) -> Verdict {
         let expected =
             Expected { method: request.method.as_deref(), url: request.url.as_deref(), ..known };
-        let mut verdict = self.verify_request(&request.headers, expected);
+        let headers = with_blanked_scheme(&request.headers);
+        let mut verdict = self.verify_request(&headers, expected);
         if !verdict.report.is_valid() {
-            self.allow_for_placeholders(&mut verdict, &request.headers, expected);
+            self.allow_for_placeholders(&mut verdict, &headers, expected);
         }
 
         self.add_flaws(&mut verdict, &request.flaws);
@@ -81,6 +84,27 @@ impl Policy<'_> {
             skip_token_checks(verdict, placeholder, self.spec);
         }
     }
+}
+
+/// A logger may blank out all of `Authorization`. Beside a proof with `ath`, it held a token.
+fn with_blanked_scheme(headers: &Headers) -> Cow<'_, Headers> {
+    let is_blanked =
+        |value: &str| !value.contains(' ') && Placeholder::of(value) == Some(Placeholder::Redacted);
+    let has_ath =
+        |proof: &str| Dissection::of(proof).claims.is_some_and(|own| own.contains_key("ath"));
+    if !headers.get("Authorization").is_some_and(is_blanked)
+        || !headers.get(NAME).is_some_and(has_ath)
+    {
+        return Cow::Borrowed(headers);
+    }
+
+    let mut restored = headers.clone();
+    for (name, value) in &mut restored.0 {
+        if name.eq_ignore_ascii_case("Authorization") {
+            *value = format!("{NAME} {value}");
+        }
+    }
+    Cow::Owned(restored)
 }
 
 /// What needs no token still counts: a missing `ath`, or one that is no hash.

@@ -168,7 +168,12 @@ fn from_json(object: &Object, password: PasswordSource<'_>) -> Result<KeyFile> {
     if object.contains_key("access_token") {
         return Err(invalid("this is a token response, not a key"));
     }
-    Err(invalid("the JSON is not a JWK: it has neither kty nor keys"))
+
+    let error = invalid("the JSON is not a JWK: it has neither kty nor keys");
+    if object.keys().any(|name| name.eq_ignore_ascii_case("kty")) {
+        return Err(error.hint("The names in a JWK are in lower case, and these have capitals."));
+    }
+    Err(error)
 }
 
 fn from_jwk(object: &Object, protection: &str) -> Result<KeyFile> {

@@ -70,7 +70,7 @@ pub fn request(bytes: &[u8], url: Option<&str>) -> Result<CapturedRequest> {
     requests.retain(|found| !found.is_bare);
     let Some(found) = requests.pop() else { return exact };
     let mut request = found.exchange.request.clone();
-    request.flaws.push(caution(found));
+    request.flaws.push(taken_out(found));
     if let Some(token) = &found.exchange.beside.token {
         request.headers.push("Authorization", format!("{NAME} {}", token.expose()));
         let message = "the text does not show how the token is sent; the DPoP scheme is assumed";
@@ -164,9 +164,14 @@ fn proof_member(object: &Object) -> Result<Secret> {
         .ok_or_else(|| Error::new(Code::DamagedInput, message))
 }
 
-fn caution(found: &Found) -> Check {
+fn taken_out(found: &Found) -> Check {
     let message = format!("it was taken out of other text, from line {}", found.exchange.number);
-    let check = Check::warn(Id::Format, message);
+    Check::warn(Id::Format, message)
+}
+
+/// For a proof that is verified without the request around it.
+fn caution(found: &Found) -> Check {
+    let check = taken_out(found);
     if found.is_bare || found.exchange.request.url.is_none() {
         return check;
     }

@@ -5,7 +5,8 @@ use super::fields::{head, method, tail};
 
 const FETCHES: [&str; 7] =
     ["fetch", "invokewebrequest", "invokerestmethod", "iwr", "irm", "wget", "axios"];
-const CALLS: [&str; 6] = ["parse", "request", "create", "newbuilder", "urlopen", "requestbuilder"];
+const CALLS: [&str; 7] =
+    ["curlinit", "parse", "request", "create", "newbuilder", "urlopen", "requestbuilder"];
 const NAMES: [&str; 9] = [
     "curlopturl",
     "url",
