@@ -94,6 +94,7 @@ impl Environment {
             observer: self.callbacks.clone(),
             clock: self.clock.running(),
             nonces: Nonces::default(),
+            warns_of_size: true,
         })
     }
 

@@ -44,6 +44,7 @@ impl Scripted {
 
     pub fn session(self: &Arc<Self>) -> Session {
         Session {
+            warns_of_size: true,
             network: network(),
             transport: self.clone(),
             observer: self.clone(),

@@ -31,6 +31,8 @@ pub struct Session {
     pub observer: Arc<dyn Observer>,
     pub clock: Clock,
     pub nonces: Nonces,
+    /// Off for keys that are not the user's own.
+    pub warns_of_size: bool,
 }
 
 /// Where a request goes, and which answers are worth another try.
@@ -122,7 +124,7 @@ impl Session {
     pub fn transmit(&self, request: &Outgoing, is_document: bool) -> Result<Reply> {
         self.network.permit(&request.url)?;
         // A probe sends odd proofs on purpose.
-        if !request.is_isolated {
+        if self.warns_of_size && !request.is_isolated {
             self.warn_of_size(&request.headers);
         }
         self.observer.request(request);

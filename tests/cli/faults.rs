@@ -103,6 +103,7 @@ fn serve_passes_its_own_probes() {
             let run = sandbox.run(&format!("dpop probe {probe} --strict --json"));
             assert!(run.exits(0).json()["cases"].as_array().unwrap().len() >= 60);
             assert_eq!(case(&run, "advertised-PS512")["observed"], "accept");
+            assert!(!run.stderr.contains("warning"), "{}", run.stderr);
         }
     }
 }

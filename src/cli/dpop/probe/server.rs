@@ -12,6 +12,7 @@ use crate::cli::{Context, Result};
 use crate::client::binding::{Binding, Dpop};
 use crate::client::grant::Grant;
 use crate::client::oauth::Client;
+use crate::client::session::Session;
 use crate::core::dpop::proof::Prover;
 use crate::core::oauth::{Endpoint, GrantKind};
 use crate::core::{self, Error};
@@ -104,7 +105,8 @@ impl ProbeToken {
 fn token_for(account: &Account, prover: &Prover) -> core::Result<String> {
     let connection = account.connection()?;
     let binding = Dpop { prover: prover.clone(), jti_from_code: false };
-    let client = Client { binding: &binding, ..connection.client() };
+    let session = Session { warns_of_size: false, ..connection.client().session.clone() };
+    let client = Client { binding: &binding, session: &session, ..connection.client() };
 
     let issued = client.request_token(&Grant::ClientCredentials, &account.profile().access)?;
     binding.confirm(&issued.response)?;
