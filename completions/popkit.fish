@@ -278,7 +278,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subc
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand dpop; and __fish_seen_subcommand_from verify" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -518,7 +518,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from request" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -551,7 +551,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from get" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -616,7 +616,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from introspect" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -682,7 +682,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from revoke" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -759,7 +759,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_sub
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand token; and __fish_seen_subcommand_from verify" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -889,7 +889,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand login" -l decrypt-key -d '
 complete -c popkit -n "__fish_popkit_using_subcommand login" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand login" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand login" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand login" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand login" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand login" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand login" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand login" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -916,7 +916,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand logout" -s p -l profile -d
 complete -c popkit -n "__fish_popkit_using_subcommand logout" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand logout" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand logout" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand logout" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand logout" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand logout" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand logout" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand logout" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -975,7 +975,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand call" -l decrypt-key -d 'T
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand call" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand call" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand call" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -1040,7 +1040,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l decrypt-key -d '
 complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand proxy" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -1075,7 +1075,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subco
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l cert -d 'The certificate to hold against the token' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from inspect" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -1142,7 +1142,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subco
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l leeway -d 'Allowance for clocks that differ: how far ahead iat may be, and the grace on exp and nbf' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l cert -d 'The certificate to hold against the token' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand cnf; and __fish_seen_subcommand_from confirm" -l timeout -d 'Give up on a server that is silent for this long' -r
@@ -1254,7 +1254,7 @@ complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l decrypt-key -d
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l kid -d 'Pick this key from a set, by kid or thumbprint; repeat for several sets' -r
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l password-file -d 'Read the password of a protected key from FILE' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l cacert -d 'Trust the certificates in FILE in place of the system\'s' -r -F
-complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l cert -d 'The client certificate, for mutual TLS or to hold against a token' -r -F
+complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l cert -d 'The client certificate, for mutual TLS' -r -F
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l cert-key -d 'The key of --cert [default: in the same file]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l proxy -d 'Use this proxy; \'\' for none [env: HTTPS_PROXY, HTTP_PROXY, NO_PROXY]' -r
 complete -c popkit -n "__fish_popkit_using_subcommand inspect" -l timeout -d 'Give up on a server that is silent for this long' -r

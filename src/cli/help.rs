@@ -23,10 +23,13 @@ const NOT_FOR_DPOP: &str = "binding pop-draft decrypt-key";
 /// For `--help`, man pages and completions. `command` is built, with all that are below it.
 pub fn whole(command: Command) -> Command {
     let name = command.get_bin_name().unwrap_or_default();
-    let idle = idle_flags(name.split_once(' ').map_or("", |(_, below)| below), &command);
+    let name = name.split_once(' ').map_or("", |(_, below)| below);
+    let idle = idle_flags(name, &command);
+    let compares_cert = name == "cnf inspect" || name == "cnf confirm";
 
     let whole = command.mut_args(|flag| match flag.get_long() {
         Some("help") => flag.help("Print help: the usual flags with -h, and all with --help"),
+        Some("cert") if compares_cert => flag.help("The certificate to hold against the token"),
         _ if is_among(&flag, &idle) => flag.hide(true),
         _ => flag,
     });
@@ -51,12 +54,13 @@ fn idle_flags(name: &str, command: &Command) -> String {
     }
     let own: &[&str] = match name {
         "completions" | "demo" => &["json verbose quiet now"],
-        "keygen" | "thumbprint" | "key public" | "key convert" => &["verbose now"],
-        "jwe wrap-key" | "jwe unwrap-key" => &["verbose now"],
-        "key inspect" | "cnf inspect" | "profile list" => &["now"],
-        "profile remove" => &["verbose now"],
-        "profile show" | "cnf prove" | "dpop sign" | "dpop craft" | "token mint" => &["verbose"],
-        "serve" => &["verbose"],
+        "keygen" | "key public" | "key convert" => &["verbose now"],
+        "thumbprint" | "jwe wrap-key" | "jwe unwrap-key" => &["verbose quiet now"],
+        "key inspect" => &["quiet now"],
+        "cnf inspect" => &["now"],
+        "profile list" | "profile remove" => &["verbose now"],
+        "profile show" | "cnf prove" | "token mint" => &["verbose quiet"],
+        "dpop sign" | "dpop craft" | "serve" => &["verbose"],
         "token introspect" => &["token-endpoint device-endpoint revocation-endpoint", CODE_FLOW],
         "token revoke" => &["token-endpoint device-endpoint introspection-endpoint", CODE_FLOW],
         "call" | "proxy" => &["pop-draft"],

@@ -22,7 +22,7 @@ pub struct NetworkFlags {
     /// Do not check the server's certificate
     #[arg(long)]
     insecure: bool,
-    /// The client certificate, for mutual TLS or to hold against a token
+    /// The client certificate, for mutual TLS
     #[arg(long, value_name = "FILE")]
     cert: Option<PathBuf>,
     /// The key of --cert [default: in the same file]
