@@ -21,6 +21,37 @@ pub struct Topic {
     pub checks: &'static [Id],
 }
 
+/// What a refusal is about, as far as its code and its words tell.
+#[derive(Clone, Copy)]
+enum SpeaksOf {
+    /// Also where nothing tells.
+    Proof,
+    /// A token, code or parameter.
+    OtherThing,
+    /// Such as the client's own authentication.
+    Neither,
+}
+
+const PROOF_WORDS: [&str; 5] = ["proof", "htu", "htm", "ath", "jkt"];
+
+const OTHER_THINGS: [&str; 11] = [
+    "invalid_token",
+    "access token",
+    "refresh token",
+    "id token",
+    "id_token",
+    "authorization code",
+    "code_challenge",
+    "code_challenge_method",
+    "request object",
+    "parameter",
+    "implicit",
+];
+
+/// Those things also have a time, an algorithm or a nonce, or can be replayed.
+const NOT_ONLY_PROOFS: [Id; 8] =
+    [Id::Iat, Id::Exp, Id::Typ, Id::Alg, Id::Jwk, Id::Jti, Id::Nonce, Id::Replay];
+
 static SAYINGS: LazyLock<Vec<(u128, &str, &Topic)>> = LazyLock::new(|| {
     let of = |topic: &'static Topic| {
         topic.sayings.iter().map(move |own| (fingerprint(own), *own, topic))
@@ -38,9 +69,41 @@ impl Topic {
             })
         };
 
+        let speaks_of = if said.contains("dpop") || PROOF_WORDS.into_iter().any(has) {
+            SpeaksOf::Proof
+        } else if error.is_some_and(is_about_neither) {
+            SpeaksOf::Neither
+        } else if OTHER_THINGS.into_iter().any(has) {
+            SpeaksOf::OtherThing
+        } else {
+            SpeaksOf::Proof
+        };
+
         let present = fingerprint(&said);
-        let mut candidates = SAYINGS.iter().filter(|(needed, ..)| needed & present == *needed);
+        let mut candidates = SAYINGS
+            .iter()
+            .filter(|(needed, _, topic)| needed & present == *needed && topic.fits(speaks_of));
         candidates.find(|(_, saying, _)| saying.split(" + ").all(has)).map(|(.., topic)| *topic)
+    }
+
+    fn fits(&self, speaks_of: SpeaksOf) -> bool {
+        match speaks_of {
+            SpeaksOf::Proof => true,
+            SpeaksOf::OtherThing => !self.checks.iter().any(|id| NOT_ONLY_PROOFS.contains(id)),
+            SpeaksOf::Neither => self.checks.is_empty(),
+        }
+    }
+}
+
+/// Whether a code is for neither a proof nor a token. One that is not OAuth's, such as
+/// `unauthorized`, may be for anything.
+fn is_about_neither(error: &OAuthError) -> bool {
+    use OAuthError::{InvalidGrant, InvalidRequest, InvalidToken, Other};
+
+    match error {
+        InvalidRequest | InvalidGrant | InvalidToken => false,
+        Other(name) => name.starts_with("invalid_") || name == "server_error",
+        _ => true,
     }
 }
 
@@ -136,6 +199,21 @@ mod tests {
             ("invalid_token", "no JWK in the JWKS has this kid", "issuer-key"),
             ("invalid_token", "DPoP proof signature is invalid", "malformed"),
             ("", "header field dpop is not allowed by Access-Control-Allow-Headers", "cors"),
+            (PROOF, "Duplicate jti", "replay"),
+            ("invalid_token", "\"exp\" claim timestamp check failed", "expired-token"),
+            // A proof's key words, said of something else.
+            ("invalid_token", "JOSE header typ (type) at+jwt not allowed", ""),
+            ("invalid_token", "access token iat is in the future", ""),
+            ("invalid_grant", "refresh token replayed", ""),
+            ("invalid_grant", "authorization code replay detected", ""),
+            (REQUEST, "Missing parameter: nonce", ""),
+            (REQUEST, "code_challenge_method: transform algorithm not supported", ""),
+            ("invalid_client", "Invalid certificate thumbprint", ""),
+            ("invalid_request_object", "missing exp claim", ""),
+            ("server_error", "Could not fetch jwk set", ""),
+            ("invalid_grant", "refresh token sent with a replayed DPoP proof", "replay"),
+            ("access_denied", "htu mismatch", "htu"),
+            ("unauthorized", "DPoP iat is too old", "time"),
             // Words that only contain a key word, or say nothing.
             ("invalid_grant", "grant request is invalid", ""),
             (REQUEST, "wrong path, initiator or type", ""),
