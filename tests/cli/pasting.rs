@@ -191,9 +191,14 @@ fn a_header_that_is_blanked_out_whole_is_not_called_absent() {
     for blank in ["██", "[Redacted]", "***", "<hidden>"] {
         let request =
             format!("GET https://api.test/items HTTP/1.1\nAuthorization: {blank}\nDPoP: {proof}\n");
-        let run = sandbox.pipe("dpop verify --request - --json", request);
+        let run = sandbox.pipe("dpop verify --request - --json", &request);
         assert_eq!(run.fails_at(&[]).check("headers")["cause"], "placeholder", "{blank}");
         assert_eq!(run.check("ath")["status"], "skip");
+
+        // The scheme is still unknown.
+        let run = sandbox.pipe("dpop verify --request - --token abc --json", &request);
+        assert_eq!(run.check("headers")["status"], "warn", "{blank}");
+        assert_eq!(run.check("ath")["status"], "pass");
     }
 }
 
