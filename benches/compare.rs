@@ -58,11 +58,17 @@ fn single_proofs(sandbox: &Sandbox) {
     sandbox.ok("key public key.jwk -o public.jwk");
     sandbox.ok("key convert key.jwk --format pem -o key.pem");
     let verify = format!("dpop verify proof.txt -X GET --url {URL}");
-    let [signs, jose_signs, jwt_signs, verifies, jose_verifies] = interleaved(
+
+    // Linux maps a copied file faster than one that the linker has just written.
+    let installed = sandbox.path("popkit");
+    std::fs::copy(BINARY, &installed).unwrap();
+
+    let [signs, installed_signs, jose_signs, jwt_signs, verifies, jose_verifies] = interleaved(
         sandbox,
         PROCESS_RUNS,
         [
             (BINARY, &|_| sign.clone()),
+            (installed.to_str().unwrap(), &|_| sign.clone()),
             ("jose", &|_| {
                 format!(
                     "jws sig -I claims.json -k key.jwk -c -s '{}'",
@@ -76,6 +82,8 @@ fn single_proofs(sandbox: &Sandbox) {
     );
     print_times("one `dpop sign`", signs, "`jose jws sig`", jose_signs);
     print_times("one `dpop sign`", signs, "`jwt encode`", jwt_signs);
+    print_times("the same from a copy", installed_signs, "`jose jws sig`", jose_signs);
+    print_times("the same from a copy", installed_signs, "`jwt encode`", jwt_signs);
     print_times("one `dpop verify`", verifies, "`jose jws ver`", jose_verifies);
     println!(
         "| memory of one `dpop sign`; `dpop verify` | {:.1} MB; {:.1} MB | | |",
