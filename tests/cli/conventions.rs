@@ -125,3 +125,19 @@ fn the_program_is_position_independent_unless_a_fixed_address_is_asked_for() {
     let is_fixed = cfg!(all(feature = "fixed-address", target_env = "gnu"));
     assert_eq!(std::fs::read(BINARY).unwrap()[16], if is_fixed { FIXED } else { RELOCATABLE });
 }
+
+#[cfg(unix)]
+#[test]
+fn a_note_is_one_write_so_that_no_other_output_lands_inside_it() {
+    // Each write to this socket is a message of its own.
+    let (ours, theirs) = std::os::unix::net::UnixDatagram::pair().unwrap();
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(BINARY, "keygen -o key.jwk");
+    assert!(command.stderr(std::os::fd::OwnedFd::from(theirs)).status().unwrap().success());
+
+    let mut first = [0; 1000];
+    ours.set_nonblocking(true).unwrap();
+    let length = ours.recv(&mut first).unwrap();
+    let first = String::from_utf8_lossy(&first[..length]);
+    assert!(first.starts_with("Wrote") && first.ends_with('\n'), "{first:?}");
+}

@@ -106,7 +106,8 @@ impl Ui {
 
     /// For text that is already escaped and laid out.
     pub fn raw_note(self, text: &str) {
-        let _ = writeln!(io::stderr(), "{text}");
+        // In one write, since the command of `proxy` may share stderr.
+        let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
     }
 
     /// Writes notes from a thread of its own, and drops them if nobody reads stderr, so that a
