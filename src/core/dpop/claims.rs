@@ -12,14 +12,28 @@ use crate::core::{cause, http, limits, text};
 pub(super) const IDS: [Id; 7] = [Id::Jti, Id::Htm, Id::Htu, Id::Iat, Id::Exp, Id::Nonce, Id::Ath];
 
 pub(super) fn check(claims: &Object, expected: Expected<'_>, policy: &Policy<'_>) -> [Check; 7] {
+    let htu = check_htu(claims, expected.url);
+    let ath = ath::check(claims.get("ath"), expected.token, policy.spec);
+    let [jti, htm, iat, exp, nonce] = check_plain(claims, expected, policy);
+    [jti, htm, htu, iat, exp, nonce, ath]
+}
+
+pub(super) fn check_htu(claims: &Object, url: Option<&str>) -> Check {
+    check_string(Id::Htu, claims, |htu| htu::check(htu, url))
+}
+
+/// The checks that neither parse a URL nor hash a token.
+pub(super) fn check_plain(
+    claims: &Object,
+    expected: Expected<'_>,
+    policy: &Policy<'_>,
+) -> [Check; 5] {
     [
         check_string(Id::Jti, claims, check_jti),
         check_string(Id::Htm, claims, |htm| check_method(htm, expected.method, policy.spec)),
-        check_string(Id::Htu, claims, |htu| htu::check(htu, expected.url)),
         check_creation(Id::Iat, claims, policy.window),
         check_lifetime(claims, policy.window),
         check_nonce(claims.get("nonce"), expected.nonces),
-        ath::check(claims.get("ath"), expected.token, policy.spec),
     ]
 }
 

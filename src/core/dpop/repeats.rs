@@ -1,8 +1,10 @@
 //! A short cut for a run of proofs in which keys and tokens repeat: what the full verifier has
-//! accepted of a header and a token is not parsed again. It only ever accepts. Whatever it has a
-//! doubt about goes to the full verifier, so that every refusal comes from there.
+//! accepted of a header, a token and a URL is not parsed or hashed again. It only ever accepts.
+//! Whatever it has a doubt about goes to the full verifier, so that every refusal comes from there.
 
 use std::collections::HashMap;
+
+use serde_json::Value;
 
 use super::token_binding::check_token;
 use super::verify::{Expected, Policy, ReplayEntry, Verdict};
@@ -30,6 +32,10 @@ struct Accepted {
     given_jkt: Option<String>,
     /// The second in which the token was last found good.
     token_checked: i64,
+    /// The claim that fitted the token.
+    ath: Option<Value>,
+    /// The request's URL, if `htu` was just that.
+    url: Option<String>,
 }
 
 impl Repeats {
@@ -63,7 +69,13 @@ impl Repeats {
 
         let parts = Dissection::past_header(proof);
         let claims = parts.claims.as_ref().filter(|_| parts.flaws.is_empty())?;
-        let is_valid = claims::check(claims, expected, policy).iter().all(is_good)
+        let is_same_url = known.url.as_deref().is_some_and(|url| {
+            expected.url == Some(url) && json::string(claims, "htu") == Some(url)
+        });
+
+        let is_valid = claims.get("ath") == known.ath.as_ref()
+            && (is_same_url || is_good(&claims::check_htu(claims, expected.url)))
+            && claims::check_plain(claims, expected, policy).iter().all(is_good)
             && parts.signed()?.is_by_public(&known.key, known.alg);
 
         let jti = json::string(claims, "jti")?;
@@ -102,6 +114,8 @@ impl Accepted {
         }
 
         let header = verdict.header.as_ref()?;
+        let claims = verdict.claims.as_ref()?;
+        let htu = json::string(claims, "htu");
         Some(Self {
             key: jwk::decode_public(header.get("jwk")?.as_object()?).ok()?.value,
             alg: Alg::from_name(json::string(header, "alg")?)?,
@@ -109,6 +123,8 @@ impl Accepted {
             token: expected.token.map(|text| (text.to_owned(), policy.open_token(text))),
             given_jkt: expected.jkt.map(str::to_owned),
             token_checked: policy.window.now,
+            ath: claims.get("ath").cloned(),
+            url: expected.url.filter(|url| htu == Some(url)).map(str::to_owned),
         })
     }
 }
@@ -186,6 +202,14 @@ mod tests {
                 None
             );
             assert_eq!(repeats.accept(&policy.moved_to(NOW + 20), &valid, expected), None);
+
+            let other_url = "https://api.test/c".parse().unwrap();
+            let for_other = prover.sign(Statement { url: &other_url, ..statement }).unwrap();
+            let at_other = Expected { url: Some(other_url.as_str()), ..expected };
+            assert_eq!(repeats.accept(&policy, &valid, at_other), None);
+            assert_eq!(repeats.accept(&policy, &for_other, expected), None);
+            assert_eq!(repeats.accept(&policy, &for_stolen, expected), None);
+            assert!(repeats.accept(&policy, &for_other, at_other).is_some());
         }
     }
 }
