@@ -59,32 +59,32 @@ fn single_proofs(sandbox: &Sandbox) {
     sandbox.ok("key convert key.jwk --format pem -o key.pem");
     let verify = format!("dpop verify proof.txt -X GET --url {URL}");
 
-    // Linux maps a copied file faster than one that the linker has just written.
+    // An installed program is a copy, as the peers are. Linux maps that faster than the file that
+    // the linker has just written.
     let installed = sandbox.path("popkit");
     std::fs::copy(BINARY, &installed).unwrap();
+    let installed = installed.to_str().unwrap();
 
-    let [signs, installed_signs, jose_signs, jwt_signs, verifies, jose_verifies] = interleaved(
-        sandbox,
-        PROCESS_RUNS,
-        [
-            (BINARY, &|_| sign.clone()),
-            (installed.to_str().unwrap(), &|_| sign.clone()),
-            ("jose", &|_| {
-                format!(
-                    "jws sig -I claims.json -k key.jwk -c -s '{}'",
-                    json!({ "protected": header })
-                )
-            }),
-            ("jwt", &|_| format!("encode -A ES256 -S @key.pem '{claims}'")),
-            (BINARY, &|_| verify.clone()),
-            ("jose", &|_| "jws ver -i proof.txt -k public.jwk".into()),
-        ],
-    );
+    let template = json!({ "protected": header });
+    let [signs, linked_signs, jose_signs, jwt_signs, verifies, linked_verifies, jose_verifies] =
+        interleaved(
+            sandbox,
+            PROCESS_RUNS,
+            [
+                (installed, &|_| sign.clone()),
+                (BINARY, &|_| sign.clone()),
+                ("jose", &|_| format!("jws sig -I claims.json -k key.jwk -c -s '{template}'")),
+                ("jwt", &|_| format!("encode -A ES256 -S @key.pem '{claims}'")),
+                (installed, &|_| verify.clone()),
+                (BINARY, &|_| verify.clone()),
+                ("jose", &|_| "jws ver -i proof.txt -k public.jwk".into()),
+            ],
+        );
     print_times("one `dpop sign`", signs, "`jose jws sig`", jose_signs);
     print_times("one `dpop sign`", signs, "`jwt encode`", jwt_signs);
-    print_times("the same from a copy", installed_signs, "`jose jws sig`", jose_signs);
-    print_times("the same from a copy", installed_signs, "`jwt encode`", jwt_signs);
     print_times("one `dpop verify`", verifies, "`jose jws ver`", jose_verifies);
+    print_times("`dpop sign`, freshly linked", linked_signs, "`jose jws sig`", jose_signs);
+    print_times("`dpop verify`, freshly linked", linked_verifies, "`jose jws ver`", jose_verifies);
     println!(
         "| memory of one `dpop sign`; `dpop verify` | {:.1} MB; {:.1} MB | | |",
         measure(sandbox, &sign).1,
