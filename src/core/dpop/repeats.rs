@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::token_binding::check_token;
 use super::verify::{Expected, Policy, ReplayEntry, Verdict};
-use super::{claims, oversize};
+use super::{ath, claims, oversize};
 use crate::core::jose::Alg;
 use crate::core::jose::jws::Dissection;
 use crate::core::json;
@@ -72,8 +72,10 @@ impl Repeats {
         let is_same_url = known.url.as_deref().is_some_and(|url| {
             expected.url == Some(url) && json::string(claims, "htu") == Some(url)
         });
+        let ath = claims.get("ath");
+        let is_same_ath = ath == known.ath.as_ref();
 
-        let is_valid = claims.get("ath") == known.ath.as_ref()
+        let is_valid = (is_same_ath || is_good(&ath::check(ath, expected.token, policy.spec)))
             && (is_same_url || is_good(&claims::check_htu(claims, expected.url)))
             && claims::check_plain(claims, expected, policy).iter().all(is_good)
             && parts.signed()?.is_by_public(&known.key, known.alg);
@@ -210,6 +212,14 @@ mod tests {
             assert_eq!(repeats.accept(&policy, &for_other, expected), None);
             assert_eq!(repeats.accept(&policy, &for_stolen, expected), None);
             assert!(repeats.accept(&policy, &for_other, at_other).is_some());
+
+            // With no token to compare it with, another `ath` needs no full verifier.
+            let no_token = Expected { token: None, ..expected };
+            let policy = Policy { trust: None, ..policy };
+            let mut repeats = Repeats::default();
+            let verdict = policy.verify(Ok(&valid), no_token);
+            (0..2).for_each(|_| repeats.learn(&policy, &valid, no_token, &verdict));
+            assert!(repeats.accept(&policy, &for_stolen, no_token).is_some());
         }
     }
 }
